@@ -1,0 +1,13 @@
+/** `yieldflow/geometry`: integer rectangles in typed arrays, booleans, transforms and L∞ Voronoi diagrams. */
+export { Interner, IntList, obtain, PairInterner, sum } from "../support/lists.js";
+export * from "./grid.js";
+export * from "./merge.js";
+export * from "./path.js";
+export * from "./polygon.js";
+export * from "./rects.js";
+export * from "./sort.js";
+export * from "./transform.js";
+export * from "./union-find.js";
+export * from "./voronoi/diagram.js";
+export type { Strip } from "./voronoi/faces.js";
+export * from "./voronoi/sites.js";

@@ -1,0 +1,84 @@
+/** The one place where input files are opened and decoded, and where output files are written. */
+import { isUtf8 } from "node:buffer";
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { gunzipSync } from "node:zlib";
+import { codeOf, InputError, messageOf, StepError } from "./errors.js";
+
+/** The contents of a file, with the name to use for it in messages. */
+export interface Source {
+  file: string;
+  bytes: Buffer;
+}
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of its path is not a folder",
+  EEXIST: "a part of its path is not a folder",
+  EACCES: "permission is denied",
+  EROFS: "the file system is read-only",
+  ENOSPC: "the disk is full",
+};
+
+export function causeOf(error: unknown): string {
+  return CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
+}
+
+/** A path inside the installed package. */
+export function packagePath(...parts: string[]): string {
+  return join(dirname(fileURLToPath(import.meta.resolve("yieldflow/package.json"))), ...parts);
+}
+
+/** Reads a file, and decompresses it if it starts as gzip does. */
+export function readSource(file: string): Source {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new InputError(`cannot be read: ${causeOf(error)}`, { where: { file }, cause: error });
+  }
+  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return { file, bytes };
+  try {
+    return { file, bytes: gunzipSync(bytes) };
+  } catch (error) {
+    const fault = codeOf(error) === "Z_BUF_ERROR" ? "truncated" : `damaged (${messageOf(error)})`;
+    throw new InputError(`the gzip data is ${fault}`, { where: { file }, hint: "Copy or compress the file again." });
+  }
+}
+
+/** Text with no byte-order mark, and with UTF-16 turned into UTF-8. */
+export function withoutMark(bytes: Buffer): Buffer {
+  const [first, second, third] = bytes;
+  if (first === 0xef && second === 0xbb && third === 0xbf) return bytes.subarray(3);
+  // Without a mark, UTF-16 shows in the zero half of the first character: all our formats start in ASCII.
+  const little = (first === 0xff && second === 0xfe) || (first > 0 && second === 0);
+  const big = (first === 0xfe && second === 0xff) || (first === 0 && second >= 9);
+  return little || big ? Buffer.from(new TextDecoder(little ? "utf-16le" : "utf-16be").decode(bytes)) : bytes;
+}
+
+/** UTF-8 where the bytes are valid as such, Latin-1 otherwise. */
+export function decodeText(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
+}
+
+export function readText(file: string): string {
+  return decodeText(withoutMark(readSource(file).bytes));
+}
+
+/** Writes a file whole or not at all. */
+export function writeWhole(file: string, content: string | Uint8Array): void {
+  const draft = join(dirname(file), `.${basename(file)}.part`);
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    try {
+      writeFileSync(draft, content);
+      renameSync(draft, file);
+    } finally {
+      rmSync(draft, { force: true });
+    }
+  } catch (error) {
+    throw new StepError(`cannot be written: ${causeOf(error)}`, { where: { file }, cause: error });
+  }
+}

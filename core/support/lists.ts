@@ -1,0 +1,113 @@
+/** Growing containers that end up as flat arrays. */
+
+export class IntList {
+  data: Int32Array;
+  length = 0;
+
+  constructor(capacity = 64) {
+    this.data = new Int32Array(capacity);
+  }
+
+  push(value: number): void {
+    if (this.length === this.data.length) this.reserve(1);
+    this.data[this.length++] = value;
+  }
+
+  push4(a: number, b: number, c: number, d: number): void {
+    if (this.length + 4 > this.data.length) this.reserve(4);
+    const { data, length } = this;
+    data[length] = a;
+    data[length + 1] = b;
+    data[length + 2] = c;
+    data[length + 3] = d;
+    this.length += 4;
+  }
+
+  append(values: ArrayLike<number>): void {
+    this.reserve(values.length);
+    this.data.set(values, this.length);
+    this.length += values.length;
+  }
+
+  /** Makes room for `extra` more values. This may replace `data`. */
+  reserve(extra: number): void {
+    if (this.length + extra <= this.data.length) return;
+    const larger = new Int32Array(Math.max(2 * this.data.length, this.length + extra));
+    larger.set(this.data);
+    this.data = larger;
+  }
+
+  /** The values so far, not copied: good until the next change. */
+  view(): Int32Array {
+    return this.data.subarray(0, this.length);
+  }
+
+  toArray(): Int32Array {
+    return this.data.slice(0, this.length);
+  }
+}
+
+/** Numbers distinct values in order of first appearance. */
+export class Interner<T = string> {
+  readonly values: T[] = [];
+  private readonly ids = new Map<T, number>();
+
+  id(value: T): number {
+    let id = this.ids.get(value);
+    if (id === undefined) this.ids.set(value, (id = this.values.push(value) - 1));
+    return id;
+  }
+
+  find(value: T): number | undefined {
+    return this.ids.get(value);
+  }
+}
+
+/** Numbers distinct pairs of 32-bit integers in order of first appearance; much quicker than a Map. */
+export class PairInterner {
+  readonly first = new IntList();
+  readonly second = new IntList();
+  private slots = new Int32Array(256);
+
+  get size(): number {
+    return this.first.length;
+  }
+
+  id(a: number, b: number): number {
+    const slot = this.probe(a, b);
+    if (this.slots[slot] !== 0) return this.slots[slot] - 1;
+    this.first.push(a);
+    this.second.push(b);
+    this.slots[slot] = this.size;
+    if (2 * this.size > this.slots.length) this.grow();
+    return this.size - 1;
+  }
+
+  private probe(a: number, b: number): number {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    const mixed = Math.imul(a ^ Math.imul(b, 0x85ebca6b), 0x9e3779b1);
+    for (let slot = (mixed ^ (mixed >>> 15)) & mask; ; slot = (slot + 1) & mask) {
+      const id = slots[slot] - 1;
+      if (id < 0 || (this.first.data[id] === a && this.second.data[id] === b)) return slot;
+    }
+  }
+
+  private grow(): void {
+    this.slots = new Int32Array(4 * this.slots.length);
+    for (let id = 0; id < this.size; id++) this.slots[this.probe(this.first.data[id], this.second.data[id])] = id + 1;
+  }
+}
+
+/** The value under `key`, made and stored first if there is none. */
+export function obtain<K, V>(map: Map<K, V>, key: K, make: () => V): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}
+
+export function sum(values: Iterable<number>): number {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
