@@ -143,7 +143,13 @@ export function scaleCell(cell: GdsCell, factor: number): GdsCell {
   const pair = ([x, y]: [number, number]): [number, number] => [scale(x), scale(y)];
   for (const shape of shapesOf(cell)) {
     const { points, width, begin, end } = shape;
-    builder.addShape({ ...shape, points: Array.from(points, scale), width: scale(width), begin: scale(begin), end: scale(end) });
+    builder.addShape({
+      ...shape,
+      points: Array.from(points, scale),
+      width: scale(width),
+      begin: scale(begin),
+      end: scale(end),
+    });
   }
   for (const { x, y, array, ...rest } of referencesOf(cell)) {
     const scaled = array && { ...array, columnEnd: pair(array.columnEnd), rowEnd: pair(array.rowEnd) };

@@ -54,7 +54,7 @@ class Scanline {
     let count = 0;
     let length = 0;
 
-    for (let old = 0, fresh = this.waiting; old < activeCount || fresh < end; ) {
+    for (let old = 0, fresh = this.waiting; old < activeCount || fresh < end;) {
       const begins = old === activeCount || (fresh < end && rects[4 * order[fresh]] < rects[4 * active[old]]);
       const rect = begins ? order[fresh++] : active[old++];
       const top = rects[4 * rect + 3];

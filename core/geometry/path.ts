@@ -16,7 +16,8 @@ export function strokePath(points: ArrayLike<number>, { width, begin, end, round
   const half = width / 2;
   const line: [number, number][] = [];
   for (let i = 0; i < points.length; i += 2) {
-    if (i === 0 || points[i] !== points[i - 2] || points[i + 1] !== points[i - 1]) line.push([points[i], points[i + 1]]);
+    if (i === 0 || points[i] !== points[i - 2] || points[i + 1] !== points[i - 1])
+      line.push([points[i], points[i + 1]]);
   }
   if (line.length === 1) line.push(line[0]);
 

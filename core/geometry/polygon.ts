@@ -61,7 +61,7 @@ function fillBetween(risers: Riser[], out: IntList): void {
   let active: Riser[] = [];
   /** Where in `out` the rectangle that reaches the current height from a given left edge is. */
   let below = new Map<number, number>();
-  for (let waiting = 0, y = risers.length > 0 ? risers[0].low : Infinity; y < Infinity; ) {
+  for (let waiting = 0, y = risers.length > 0 ? risers[0].low : Infinity; y < Infinity;) {
     active = active.filter((riser) => riser.high > y);
     while (waiting < risers.length && risers[waiting].low === y) active.push(risers[waiting++]);
     active.sort((a, b) => a.x - b.x);
@@ -87,4 +87,14 @@ function fillBetween(risers: Riser[], out: IntList): void {
     below = current;
     y = top;
   }
+}
+
+/** The area of a simple polygon, given as x, y pairs. */
+export function polygonArea(points: ArrayLike<number>): number {
+  let twice = 0;
+  for (let i = 0; i < points.length; i += 2) {
+    const j = (i + 2) % points.length;
+    twice += (points[i] - points[j]) * (points[i + 1] + points[j + 1] - 2 * points[1]);
+  }
+  return Math.abs(twice) / 2;
 }

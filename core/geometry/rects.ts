@@ -67,7 +67,8 @@ export function pushClipped(out: IntList, window: Box, x0: number, y0: number, x
 
 export function clipped(rects: Rects, window: Box): Rects {
   const out = new IntList();
-  for (let i = 0; i < rects.length; i += 4) pushClipped(out, window, rects[i], rects[i + 1], rects[i + 2], rects[i + 3]);
+  for (let i = 0; i < rects.length; i += 4)
+    pushClipped(out, window, rects[i], rects[i + 1], rects[i + 2], rects[i + 3]);
   return out.toArray();
 }
 

@@ -1,9 +1,9 @@
 /** The one place where input files are opened and decoded, and where output files are written. */
 import { isUtf8 } from "node:buffer";
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { closeSync, mkdirSync, openSync, readFileSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
-import { gunzipSync } from "node:zlib";
+import { constants, gunzipSync, gzipSync } from "node:zlib";
 import { codeOf, InputError, messageOf, StepError } from "./errors.js";
 
 /** The contents of a file, with the name to use for it in messages. */
@@ -31,6 +31,10 @@ export function packagePath(...parts: string[]): string {
   return join(dirname(fileURLToPath(import.meta.resolve("yieldflow/package.json"))), ...parts);
 }
 
+function isGzip(bytes: Buffer): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
+
 /** Reads a file, and decompresses it if it starts as gzip does. */
 export function readSource(file: string): Source {
   let bytes: Buffer;
@@ -39,12 +43,25 @@ export function readSource(file: string): Source {
   } catch (error) {
     throw new InputError(`cannot be read: ${causeOf(error)}`, { where: { file }, cause: error });
   }
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return { file, bytes };
+  if (!isGzip(bytes)) return { file, bytes };
   try {
     return { file, bytes: gunzipSync(bytes) };
   } catch (error) {
     const fault = codeOf(error) === "Z_BUF_ERROR" ? "truncated" : `damaged (${messageOf(error)})`;
     throw new InputError(`the gzip data is ${fault}`, { where: { file }, hint: "Copy or compress the file again." });
+  }
+}
+
+/** The start of a file, or of what it decompresses to: enough to tell its format. */
+export function readStart(file: string): Source {
+  try {
+    const descriptor = openSync(file, "r");
+    const buffer = Buffer.alloc(1 << 18);
+    const bytes = buffer.subarray(0, readSync(descriptor, buffer));
+    closeSync(descriptor);
+    return { file, bytes: isGzip(bytes) ? gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }) : bytes };
+  } catch {
+    return readSource(file); // It fails too, and says why.
   }
 }
 
@@ -67,6 +84,11 @@ export function readText(file: string): string {
   return decodeText(withoutMark(readSource(file).bytes));
 }
 
+/** The bytes as a file of that name should hold them. */
+export function compressedFor(file: string, bytes: Uint8Array): Uint8Array {
+  return /\.gz$/i.test(file) ? gzipSync(bytes) : bytes;
+}
+
 /** Writes a file whole or not at all. */
 export function writeWhole(file: string, content: string | Uint8Array): void {
   const draft = join(dirname(file), `.${basename(file)}.part`);
@@ -81,4 +103,10 @@ export function writeWhole(file: string, content: string | Uint8Array): void {
   } catch (error) {
     throw new StepError(`cannot be written: ${causeOf(error)}`, { where: { file }, cause: error });
   }
+}
+
+/** A path as short as it can be made, for messages. */
+export function shortPath(path: string): string {
+  const near = isAbsolute(path) ? relative(process.cwd(), path) || "." : path;
+  return near.length < path.length ? near : path;
 }

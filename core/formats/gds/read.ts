@@ -34,14 +34,18 @@ class Records {
     if (this.start + 4 > length || (this.end += this.view.getUint16(this.start)) > length) {
       throw this.error("the file is truncated: it ends before its ENDLIB record", "Copy or export it again.");
     }
-    if (this.end < this.start + 4 || this.end % 2 === 1) throw this.error(`a record has the impossible length ${this.end - this.start}`);
+    if (this.end < this.start + 4 || this.end % 2 === 1)
+      throw this.error(`a record has the impossible length ${this.end - this.start}`);
     return (this.type = this.view.getUint16(this.start + 2));
   }
 
   where = (): Where => ({ file: this.source.file, byte: this.start });
 
   error(message: string, hint = "The file is damaged: export it again."): InputError {
-    return new InputError(message + (this.cell === undefined ? "" : `, in cell "${this.cell}"`), { where: this.where(), hint });
+    return new InputError(message + (this.cell === undefined ? "" : `, in cell "${this.cell}"`), {
+      where: this.where(),
+      hint,
+    });
   }
 
   unexpected(): InputError {
@@ -81,7 +85,10 @@ class Records {
 
 export function readGds(source: Source, warnings: Warnings): GdsLibrary {
   if (!isGds(source.bytes)) {
-    const fault = source.bytes.length === 0 ? "the file is empty" : "this is not a GDSII file: it does not start with a HEADER record";
+    const fault =
+      source.bytes.length === 0
+        ? "the file is empty"
+        : "this is not a GDSII file: it does not start with a HEADER record";
     throw new InputError(fault, { where: { file: source.file }, hint: "Give a GDSII stream file, plain or gzipped." });
   }
   const records = new Records(source);
@@ -99,7 +106,10 @@ export function readGds(source: Source, warnings: Warnings): GdsLibrary {
 function readUnits(records: Records): number {
   const units = 1e-6 / records.real(1);
   if (units >= 0.5 && Math.abs(units / Math.round(units) - 1) < 1e-6) return Math.round(units);
-  throw records.error(`the database unit, ${records.real(1)} m, does not divide a micron`, "Export it with a unit such as 1 nm.");
+  throw records.error(
+    `the database unit, ${records.real(1)} m, does not divide a micron`,
+    "Export it with a unit such as 1 nm.",
+  );
 }
 
 function readCell(records: Records, warnings: Warnings): GdsCell {
@@ -133,8 +143,20 @@ interface Fields {
 }
 
 function readFields(records: Records): Fields {
-  const fields: Fields = { points: [], datatype: 0, pathType: 0, width: 0, begin: 0, end: 0, flags: 0, magnification: 1, angle: 0, columns: 0, rows: 0 };
-  for (let attribute = 0; ; ) {
+  const fields: Fields = {
+    points: [],
+    datatype: 0,
+    pathType: 0,
+    width: 0,
+    begin: 0,
+    end: 0,
+    flags: 0,
+    magnification: 1,
+    angle: 0,
+    columns: 0,
+    rows: 0,
+  };
+  for (let attribute = 0; ;) {
     // prettier-ignore
     switch (records.next()) {
       case RECORD.ENDEL: return fields;
@@ -173,11 +195,28 @@ function readElement(records: Records, cell: GdsCellBuilder, warnings: Warnings)
     if (kind === "path" && ![0, 1, 2, 4].includes(pathType)) throw records.error(`there is no path type ${pathType}`);
     const closed = points.length > 2 && points[0] === points.at(-2) && points[1] === points.at(-1);
     if (closed && (kind === "boundary" || kind === "box")) points.length -= 2;
-    cell.addShape({ kind, layer, datatype, points, pathType, width: fields.width, begin: fields.begin, end: fields.end, properties });
+    cell.addShape({
+      kind,
+      layer,
+      datatype,
+      points,
+      pathType,
+      width: fields.width,
+      begin: fields.begin,
+      end: fields.end,
+      properties,
+    });
     return;
   }
 
-  const pose = { x: points[0], y: points[1], mirror: (fields.flags & MIRRORED) !== 0, magnification, angle, properties };
+  const pose = {
+    x: points[0],
+    y: points[1],
+    mirror: (fields.flags & MIRRORED) !== 0,
+    magnification,
+    angle,
+    properties,
+  };
   if (type === RECORD.TEXT) {
     cell.addText({ ...pose, text: name ?? "", layer: layer ?? 0, datatype, presentation: fields.presentation });
     return;

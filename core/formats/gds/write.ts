@@ -1,5 +1,13 @@
 /** `GdsLibrary` to a GDSII stream. The dates in it are fixed, so that the same library gives the same bytes. */
-import { type GdsCell, type GdsLibrary, type GdsPose, type GdsProperties, type GdsShape, referencesOf, shapesOf } from "../../design/gds.js";
+import {
+  type GdsCell,
+  type GdsLibrary,
+  type GdsPose,
+  type GdsProperties,
+  type GdsShape,
+  referencesOf,
+  shapesOf,
+} from "../../design/gds.js";
 import { StepError } from "../../support/errors.js";
 import { MIRRORED, RECORD, writeReal } from "./records.js";
 

@@ -45,7 +45,8 @@ export function traceDiagram(sites: Sites, window: Box, visitor: DiagramVisitor)
     let stop = end;
     for (let i = start; i < end; i++) {
       const site = data[i];
-      if (nearestIn(sides, site, box) < (labels[site] === bounds.firstLabel ? bounds.first : bound)) data[stop++] = site;
+      if (nearestIn(sides, site, box) < (labels[site] === bounds.firstLabel ? bounds.first : bound))
+        data[stop++] = site;
     }
     const size = Math.max(box.x1 - box.x0, box.y1 - box.y0);
     if (stop - end > FEW_SITES && bound > size) stop = end + dropShadowed(sites, box, data.subarray(end, stop));
@@ -103,7 +104,8 @@ function dropShadowed({ sides, labels, order }: Sites, box: Box, members: Int32A
     const depth = side & 1 ? box.y1 - box.y0 : box.x1 - box.x0;
     const hides = (site: number) =>
       gap(site, side) - depth >= Math.max(gap(site, side ^ 1), gap(site, side ^ 2), gap(site, side ^ 3));
-    const behind = (site: number, other: number) => other >= 0 && (gap(site, side) - gap(other, side) || site - other) > 0;
+    const behind = (site: number, other: number) =>
+      other >= 0 && (gap(site, side) - gap(other, side) || site - other) > 0;
 
     let first = -1;
     let second = -1;

@@ -39,7 +39,17 @@ const CEILING = 1;
 const FAR_AWAY = 2 ** 40;
 
 export class FaceTracer {
-  private readonly strip: Strip = { site: 0, nearest: 0, side: 0, from: 0, to: 0, near: 0, nearSlope: 0, far: 0, farSlope: 0 };
+  private readonly strip: Strip = {
+    site: 0,
+    nearest: 0,
+    side: 0,
+    from: 0,
+    to: 0,
+    near: 0,
+    nearSlope: 0,
+    far: 0,
+    farSlope: 0,
+  };
 
   // The sites of the box, turned so that the side in hand faces up.
   private readonly left: Float64Array;

@@ -1,0 +1,79 @@
+/** The `critical_area` dataset: where random defects cause faults. Lengths are layout units unless stated. */
+import type { Grid } from "../geometry/grid.js";
+import type { Rects } from "../geometry/rects.js";
+
+export const MECHANISMS = ["short", "open", "via_block"] as const;
+export type Mechanism = (typeof MECHANISMS)[number];
+
+/**
+ * A(d) for every size d, exactly. With (x)₊ = max(x, 0),
+ *
+ *     4 A(d) = Σ linear[i] (d - knots[i])₊ + ½ quadratic[i] (d - knots[i])₊².
+ *
+ * All three hold integers, and the knots ascend.
+ */
+export interface AreaCurve {
+  knots: Float64Array;
+  linear: Float64Array;
+  quadratic: Float64Array;
+}
+
+/** One row for each pair of nets that can short, or each net that can break, ordered by `net` and then `other`. */
+export interface Victims {
+  net: Int32Array;
+  /** -1 unless the mechanism is a short. */
+  other: Int32Array;
+  /** Its share of the average, in µm². A defect that causes several faults counts for the one it causes first. */
+  area: Float64Array;
+  /** The smallest defect that causes the fault, and a centre at which it does. */
+  size: Float64Array;
+  x: Float64Array;
+  y: Float64Array;
+}
+
+export interface LayerFaults {
+  layer: string;
+  mechanism: Mechanism;
+  curve: AreaCurve;
+  /** The most frequent defect size, in µm, and the average of A(d) under it, in µm². */
+  peakSize: number;
+  average: number;
+  /** The share of `average` in each square of the dataset's `grid`. */
+  heat: Float64Array;
+  victims: Victims;
+}
+
+/** The cuts that join one lower polygon to one upper polygon are a group: its box, its net and its number of cuts. */
+export interface CutGroupList {
+  layer: string;
+  rects: Rects;
+  nets: Int32Array;
+  counts: Int32Array;
+}
+
+export interface CriticalArea {
+  unitsPerMicron: number;
+  /** In µm and µm². The area is less than width times height if the die is not a rectangle. */
+  die: { width: number; height: number; area: number };
+  grid: Grid;
+  nets: string[];
+  faults: LayerFaults[];
+  cuts: CutGroupList[];
+  /** What the stack has and the step was told to leave out, such as `met5` or `open`. */
+  omitted: string[];
+}
+
+/** A(d) at each of some sizes, which must ascend. */
+export function areasAt({ knots, linear, quadratic }: AreaCurve, sizes: readonly number[]): number[] {
+  let [next, at, area, slope, bend] = [0, 0, 0, 0, 0];
+  return sizes.map((size) => {
+    for (; next < knots.length && knots[next] < size; next++) {
+      const step = knots[next] - at;
+      area += step * (slope + (bend * step) / 2);
+      slope += bend * step + linear[next];
+      bend += quadratic[next];
+      at = knots[next];
+    }
+    return (area + (size - at) * (slope + (bend * (size - at)) / 2)) / 4;
+  });
+}

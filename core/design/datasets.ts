@@ -1,0 +1,64 @@
+/** The names of the design's datasets. */
+import type { StepContext } from "../flow/plugin.js";
+import type { CriticalArea } from "./critical-area.js";
+import type { GdsLibrary } from "./gds.js";
+import type { Netlist } from "./netlist.js";
+import type { DefFrame, Floorplan, Placement } from "./placement.js";
+import type { Routing } from "./routing.js";
+import type { Stack } from "./stack.js";
+import type { Library, Technology } from "./technology.js";
+
+/** What a DEF file holds. */
+export interface DefDesign {
+  netlist: Netlist;
+  floorplan: Floorplan;
+  placement: Placement;
+  routing: Routing;
+  def: DefFrame;
+}
+
+/** A placed design, with the LEF that it needs. */
+export interface PlacedDesign extends Omit<DefDesign, "def"> {
+  technology: Technology;
+  library: Library;
+  /** The cells' own layouts, if they were given. */
+  gds?: GdsLibrary;
+}
+
+declare module "../flow/plugin.js" {
+  interface Datasets extends DefDesign {
+    technology: Technology;
+    library: Library;
+    gds: GdsLibrary;
+    stack: Stack;
+    critical_area: CriticalArea;
+  }
+}
+
+/** What a step must declare in `reads` to call `placedDesignOf` or `layoutOf`. */
+export const LAYOUT_DATASETS = [
+  "stack",
+  "gds",
+  "technology",
+  "library",
+  "netlist",
+  "floorplan",
+  "placement",
+  "routing",
+];
+
+/** The design as cells and wires; undefined if there is only a GDS. */
+export function placedDesignOf({ read, find }: Pick<StepContext, "read" | "find">): PlacedDesign | undefined {
+  const placement = find("placement");
+  return (
+    placement && {
+      placement,
+      technology: read("technology"),
+      library: read("library"),
+      netlist: read("netlist"),
+      floorplan: read("floorplan"),
+      routing: read("routing"),
+      gds: find("gds"),
+    }
+  );
+}

@@ -1,0 +1,105 @@
+/** A placed and routed design as a `Layout`. */
+import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
+import { InputError } from "../../support/errors.js";
+import { obtain } from "../../support/lists.js";
+import type { PlacedDesign } from "../datasets.js";
+import { foreignTransform, forEachMetal, macroTransform, viaShapes } from "../metal.js";
+import { macrosOf, pinNets, plainName } from "../netlist.js";
+import { isPlaced } from "../placement.js";
+import type { StackLayer } from "../stack.js";
+import { commonGrid, type Shape } from "../technology.js";
+import { GdsHierarchy, GdsPlacer } from "./from-gds.js";
+import { type Layout, LayoutBuilder, type ShapeList } from "./layout.js";
+
+/** Every file's grid lies on this one, and so do the edges of a wire of odd width. */
+export function gridOf({ floorplan, technology, gds }: PlacedDesign): number {
+  return 2 * commonGrid(floorplan.unitsPerMicron, technology.unitsPerMicron, gds?.unitsPerMicron ?? 1);
+}
+
+/** A cell with a GDS is drawn from that and its LEF pins; its obstructions only stand in for a GDS. */
+export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep: number): Layout {
+  const { netlist, placement, floorplan, library, gds } = design;
+  if (floorplan.die.length === 0)
+    throw new InputError("the DEF has no DIEAREA", { hint: "Add one: areas are measured inside the die." });
+  const units = gridOf(design);
+  const scale = units / floorplan.unitsPerMicron;
+  const builder = new LayoutBuilder(units, edgeStep);
+  const layerOf = new Map(layers.map(({ name }, layer) => [name, layer]));
+  function draw(
+    list: ShapeList,
+    shapes: Shape[],
+    { by, transform, pin }: { by: number; transform: Transform; pin?: number },
+  ): void {
+    for (const { layer: name, points } of shapes) {
+      const layer = layerOf.get(name);
+      if (layer !== undefined)
+        list.add(
+          transformPoints(
+            transform,
+            points.map((value) => Math.round(value * by)),
+          ),
+          1,
+          layer,
+          pin,
+        );
+    }
+  }
+
+  const vias = viaShapes(design);
+  const viaMasters = new Map<string, number[]>();
+  forEachMetal(design, {
+    shape(name, points, net) {
+      const layer = layerOf.get(name);
+      if (layer !== undefined) builder.top.add(points, scale, layer, net);
+    },
+    via(name, { x, y, orientation }, net) {
+      const masters = obtain(viaMasters, name, () => []);
+      masters[orientation] ??= builder.addMaster((list) =>
+        draw(list, vias.get(name) ?? [], { by: scale, transform: oriented(orientation), pin: 0 }),
+      );
+      builder.place(masters[orientation], x * scale, y * scale, () => net);
+    },
+  });
+
+  const macros = macrosOf(netlist, library);
+  const pins = pinNets(netlist, library);
+  const netCount = netlist.nets.length;
+  const hierarchy = gds && new GdsHierarchy(gds);
+  const placer = hierarchy && new GdsPlacer(hierarchy, layers, builder);
+  const views: { master: number; foreign?: Transform }[] = [];
+  function viewOf(cell: number, orientation: number): (typeof views)[number] {
+    const macro = macros[cell];
+    const drawn = hierarchy?.cells.has(macro.foreign.cell);
+    const transform = macroTransform(macro, orientation, units);
+    const master = builder.addMaster((list) => {
+      macro.pins.forEach(({ shapes }, pin) => draw(list, shapes, { by: units, transform, pin }));
+      if (!drawn) draw(list, macro.obstructions, { by: units, transform });
+    });
+    return { master, foreign: drawn ? foreignTransform(macro, orientation, units) : undefined };
+  }
+
+  netlist.cellOf.forEach((cell, i) => {
+    if (!isPlaced(placement.status[i])) return;
+    const { master, foreign } = (views[8 * cell + placement.orientation[i]] ??= viewOf(cell, placement.orientation[i]));
+    const [x, y, first] = [placement.x[i] * scale, placement.y[i] * scale, pins.start[i]];
+    builder.place(master, x, y, (pin) => (pins.net[first + pin] >= 0 ? pins.net[first + pin] : netCount + first + pin));
+    if (!foreign || !placer) return;
+    placer.place(macros[cell].foreign.cell, {
+      ...foreign,
+      dx: (foreign.dx + x) / placer.scale,
+      dy: (foreign.dy + y) / placer.scale,
+    });
+  });
+
+  function nameOf(label: number): string {
+    if (label < netCount) return plainName(netlist.nets[label]);
+    const slot = label - netCount;
+    let instance = 0;
+    for (let step = 1 << 28; step > 0; step >>= 1) if (pins.start[instance + step] <= slot) instance += step;
+    return plainName(
+      `${netlist.instances[instance]}/${macros[netlist.cellOf[instance]].pins[slot - pins.start[instance]].name}`,
+    );
+  }
+  const die = floorplan.die.map((value) => value * scale);
+  return builder.build(die, { name: netlist.name, layers, texts: [], labels: { netCount, nameOf } });
+}

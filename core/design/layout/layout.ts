@@ -1,0 +1,156 @@
+/**
+ * A layout as analyses want it, whether it came from a DEF or a GDS: rectangles on one integer grid, most of them
+ * in masters that are placed many times. It is never flattened as a whole; tiles are.
+ */
+import { fracture } from "../../geometry/polygon.js";
+import { type Box, COORDINATE_LIMIT, emptyBox, extend, type Rects } from "../../geometry/rects.js";
+import { InputError } from "../../support/errors.js";
+import { IntList } from "../../support/lists.js";
+import type { StackLayer } from "../stack.js";
+
+/** `SHAPE` integers a rectangle: x0, y0, x1, y1, its layer in the stack, and its label or -1. */
+export type Shapes = Int32Array;
+export const SHAPE = 6;
+
+/** Shapes in one orientation. Their labels are pin numbers, below `pinCount`. */
+export interface Master {
+  shapes: Shapes;
+  bounds: Box;
+  pinCount: number;
+}
+
+export interface Layout {
+  name: string;
+  unitsPerMicron: number;
+  layers: StackLayer[];
+  die: Rects;
+  /** Around the die and every shape. */
+  bounds: Box;
+  masters: Master[];
+  /** Four integers each: master, x, y, and where the labels of its pins start in `pinLabels`. */
+  instances: Int32Array;
+  pinLabels: Int32Array;
+  shapes: Shapes;
+  /** The number of rectangles, if it were flattened. */
+  size: number;
+  /** Shapes with one label are one net. Labels below `netCount` are nets of the design; the rest are loose pins. */
+  labels: { netCount: number; nameOf(label: number): string };
+  /** Texts that name the net under them. They join nothing. */
+  texts: { text: string; layer: number; x: number; y: number }[];
+  /** How far an edge may lie from where it was drawn; 0 if all are parallel to an axis. */
+  edgeError: number;
+}
+
+/** Above this a master is not worth sharing: every tile that it touches would have to carry all of it. */
+const LARGEST_MASTER = 4096 * SHAPE;
+const MOST_INSTANCES = 100_000_000;
+
+/** Turns polygons into `Shapes`. */
+export class ShapeList {
+  readonly list = new IntList();
+  readonly bounds = emptyBox();
+  pinCount = 0;
+  private readonly pieces = new IntList();
+
+  constructor(private readonly owner: LayoutBuilder) {}
+
+  /** `points` are a rectangle or a polygon; they are multiplied by `scale` and rounded. */
+  add(points: ArrayLike<number>, scale: number, layer: number, label = -1): void {
+    const rounded: number[] = [];
+    for (let i = 0; i < points.length; i++) rounded.push(Math.round(points[i] * scale));
+    for (let i = 0; i < rounded.length; i += 2) extend(this.bounds, rounded[i], rounded[i + 1]);
+    this.owner.checkRange(this.bounds);
+
+    const { pieces } = this;
+    pieces.length = 0;
+    if (rounded.length === 4) {
+      const [ax, ay, bx, by] = rounded;
+      if (ax !== bx && ay !== by) pieces.push4(Math.min(ax, bx), Math.min(ay, by), Math.max(ax, bx), Math.max(ay, by));
+    } else if (fracture(rounded, this.owner.step, pieces)) this.owner.slanted = true;
+    for (let i = 0; i < pieces.length; i += 4) {
+      this.list.push4(pieces.data[i], pieces.data[i + 1], pieces.data[i + 2], pieces.data[i + 3]);
+      this.list.push(layer);
+      this.list.push(label);
+    }
+    this.pinCount = Math.max(this.pinCount, label + 1);
+  }
+}
+
+export class LayoutBuilder {
+  readonly top = new ShapeList(this);
+  /** The height of a stair on a slanted edge. */
+  readonly step: number;
+  slanted = false;
+  private readonly masters: Master[] = [];
+  private readonly instances = new IntList();
+  private readonly pinLabels = new IntList();
+  private size = 0;
+
+  /** `edgeStep` is in µm. */
+  constructor(
+    readonly unitsPerMicron: number,
+    edgeStep: number,
+  ) {
+    this.step = Math.max(2, Math.round(edgeStep * unitsPerMicron));
+  }
+
+  /** Returns the master's number, or -1 if `draw` drew nothing. */
+  addMaster(draw: (shapes: ShapeList) => void): number {
+    const shapes = new ShapeList(this);
+    draw(shapes);
+    if (shapes.list.length === 0) return -1;
+    return this.masters.push({ shapes: shapes.list.toArray(), bounds: shapes.bounds, pinCount: shapes.pinCount }) - 1;
+  }
+
+  place(master: number, x: number, y: number, labelOf: (pin: number) => number = () => -1): void {
+    if (master < 0) return;
+    const { shapes, bounds, pinCount } = this.masters[master];
+    extend(this.top.bounds, bounds.x0 + x, bounds.y0 + y, bounds.x1 + x, bounds.y1 + y);
+    this.checkRange(this.top.bounds);
+    if (this.instances.length >= 4 * MOST_INSTANCES)
+      throw new InputError(`the layout has more than ${MOST_INSTANCES} placed cells`);
+    if (shapes.length <= LARGEST_MASTER) {
+      this.size += shapes.length / SHAPE;
+      this.instances.push4(master, x, y, this.pinLabels.length);
+      for (let pin = 0; pin < pinCount; pin++) this.pinLabels.push(labelOf(pin));
+      return;
+    }
+    const { list } = this.top;
+    for (let at = 0; at < shapes.length; at += SHAPE) {
+      list.push4(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y);
+      list.push(shapes[at + 4]);
+      list.push(shapes[at + 5] < 0 ? -1 : labelOf(shapes[at + 5]));
+    }
+  }
+
+  checkRange({ x0, y0, x1, y1 }: Box): void {
+    if (Math.max(-x0, -y0, x1, y1) <= COORDINATE_LIMIT) return;
+    const limit = Math.floor(COORDINATE_LIMIT / this.unitsPerMicron);
+    throw new InputError(
+      `a shape lies more than ${limit} µm from the origin, the most that a grid of 1/${this.unitsPerMicron} µm allows`,
+      {
+        hint: "Move the layout to the origin, or check the files' units.",
+      },
+    );
+  }
+
+  /** `die` is a rectangle or a polygon, on the layout's grid. */
+  build(die: number[], rest: Pick<Layout, "name" | "layers" | "labels" | "texts">): Layout {
+    const outline = new ShapeList(this);
+    outline.add(die, 1, 0);
+    const bounds = { ...this.top.bounds };
+    extend(bounds, outline.bounds.x0, outline.bounds.y0, outline.bounds.x1, outline.bounds.y1);
+    return {
+      ...rest,
+      unitsPerMicron: this.unitsPerMicron,
+      die: outline.list.toArray().filter((_, i) => i % SHAPE < 4),
+      bounds,
+      masters: this.masters,
+      instances: this.instances.view(),
+      pinLabels: this.pinLabels.view(),
+      shapes: this.top.list.view(),
+      size: this.size + this.top.list.length / SHAPE,
+      edgeError: this.slanted ? this.step / 2 + 1 : 0,
+    };
+  }
+}

@@ -1,0 +1,59 @@
+/** The layout that a step sees, with a refusal if it is not finished enough to measure. */
+import type { StepContext } from "../../flow/plugin.js";
+import { abbreviate, InputError } from "../../support/errors.js";
+import { type PlacedDesign, placedDesignOf } from "../datasets.js";
+import { plainName, SPECIAL } from "../netlist.js";
+import { isPlaced } from "../placement.js";
+import { recordsOf } from "../routing.js";
+import { layoutOfDef } from "./from-def.js";
+import { layoutOfGds } from "./from-gds.js";
+import type { Layout } from "./layout.js";
+
+export interface LayoutOptions {
+  /** The size of the stairs that stand for a slanted edge, in µm. */
+  edgeStep?: number;
+  /** Take what there is of a design that is mostly unrouted. */
+  allowUnrouted?: boolean;
+}
+
+export const DEFAULT_EDGE_STEP = 0.01;
+
+/** The step must declare `LAYOUT_DATASETS`. */
+export function layoutOf(context: Pick<StepContext, "read" | "find" | "warn">, options: LayoutOptions = {}): Layout {
+  const { edgeStep = DEFAULT_EDGE_STEP, allowUnrouted = false } = options;
+  const { layers } = context.read("stack");
+  const design = placedDesignOf(context);
+  if (!design) {
+    const gds = context.find("gds");
+    if (gds?.top === undefined)
+      throw new InputError("there is no layout", { hint: "Give read-design a def, or a gds." });
+    return layoutOfGds({ ...gds, top: gds.top }, layers, edgeStep);
+  }
+
+  const { unrouted, routedCount } = routingState(design);
+  if (unrouted.length > routedCount && !allowUnrouted) {
+    const share = `${unrouted.length} of its ${unrouted.length + routedCount} signal nets have no wires`;
+    throw new InputError(`design "${design.netlist.name}" is unrouted: ${share} (${abbreviate(unrouted, 3)})`, {
+      hint: "Give the DEF from after detailed routing. To measure only the cells and the power grid, set allow_unrouted: true.",
+    });
+  }
+  if (unrouted.length > 0)
+    context.warn(`${unrouted.length} nets are not routed, so the layout lacks their wires: ${abbreviate(unrouted)}`);
+  const unplaced = design.netlist.instances.filter((_, i) => !isPlaced(design.placement.status[i])).map(plainName);
+  if (unplaced.length > 0)
+    context.warn(`${unplaced.length} cells are not placed and are left out: ${abbreviate(unplaced)}`);
+  return layoutOfDef(design, layers, edgeStep);
+}
+
+/** The signal nets that join several pins with no wire, and the number of those that have wires. */
+function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[]; routedCount: number } {
+  const pins = new Int32Array(netlist.nets.length);
+  netlist.connections.net.forEach((net, row) => (pins[net] += netlist.connections.flags[row] & SPECIAL ? 0 : 1));
+  let routedCount = 0;
+  for (const { net, special, hasWires } of recordsOf(routing)) {
+    if (!hasWires) continue;
+    if (!special) routedCount++;
+    pins[net] = 0;
+  }
+  return { unrouted: netlist.nets.filter((_, net) => pins[net] > 1).map(plainName), routedCount };
+}

@@ -1,0 +1,136 @@
+/** The `netlist` dataset: instances, ports and nets, in columns so that a million cells stay cheap. */
+import { InputError } from "../support/errors.js";
+import type { Library, Macro } from "./technology.js";
+
+export interface Port {
+  name: string;
+  /** -1 if it has none. */
+  net: number;
+  direction?: string;
+  use?: string;
+}
+
+/** `Connections.instance` of a port of the design. */
+export const PORT = -1;
+
+/** Bits of `Connections.flags`. */
+export const SPECIAL = 1;
+export const SYNTHESIZED = 2;
+
+/** One row for each pin on a net. */
+export interface Connections {
+  net: Int32Array;
+  /** An instance number, or `PORT`. */
+  instance: Int32Array;
+  /** Index into `pinNames`. */
+  pin: Int32Array;
+  flags: Uint8Array;
+}
+
+/** A pin of every instance whose name fits a pattern, as in `( * VDD )`. */
+export interface GlobalConnection {
+  net: number;
+  pattern: string;
+  pin: string;
+  flags: number;
+}
+
+/** Names are spelt as in their file; `plainName` gives the form that all formats share. */
+export interface Netlist {
+  name: string;
+  instances: string[];
+  /** For each instance, an index into `cells`. */
+  cellOf: Int32Array;
+  cells: string[];
+  ports: Port[];
+  nets: string[];
+  pinNames: string[];
+  connections: Connections;
+  globals: GlobalConnection[];
+}
+
+/** A name without its escapes: `key\[3\]` and `key[3]` are one object. */
+export function plainName(name: string): string {
+  return name.includes("\\") ? name.replace(/\\(.)/g, "$1") : name;
+}
+
+/** Finds names as they are spelt, or failing that by their plain form. */
+export class NameIndex {
+  private readonly exact = new Map<string, number>();
+  private readonly plain = new Map<string, number>();
+
+  constructor(names: Iterable<string> = []) {
+    let id = 0;
+    for (const name of names) this.add(name, id++);
+  }
+
+  /** Returns false if the name was there already. */
+  add(name: string, id: number): boolean {
+    const before = this.exact.size;
+    this.exact.set(name, id);
+    if (name.includes("\\")) this.plain.set(plainName(name), id);
+    return this.exact.size > before;
+  }
+
+  find(name: string): number | undefined {
+    return this.exact.get(name) ?? this.plain.get(plainName(name)) ?? this.exact.get(plainName(name));
+  }
+}
+
+/** A test for names against a pattern in which `*` stands for any text and `%` for one character. */
+export function wildcard(pattern: string): (name: string) => boolean {
+  return (name) => {
+    let at = 0;
+    for (let i = 0, star = -1, resume = 0; i < name.length;) {
+      if (pattern[at] === "*") [star, resume] = [at++, i];
+      else if (pattern[at] === name[i] || pattern[at] === "%") [at, i] = [at + 1, i + 1];
+      else if (star >= 0) [at, i] = [star + 1, ++resume];
+      else return false;
+    }
+    while (pattern[at] === "*") at++;
+    return at === pattern.length;
+  };
+}
+
+/** The macro of each of the netlist's `cells`. */
+export function macrosOf({ cells }: Netlist, { macros }: Library): Macro[] {
+  const index = new NameIndex(macros.map((macro) => macro.name));
+  return cells.map((cell) => {
+    const found = index.find(cell);
+    if (found === undefined)
+      throw new InputError(`unknown cell "${cell}": no LEF defines it`, { hint: "Add the LEF that has it." });
+    return macros[found];
+  });
+}
+
+export interface PinNets {
+  /** For each instance, where its pins start in `net`, in the order of its macro's pins; one more entry at the end. */
+  start: Int32Array;
+  /** -1 for a pin that is on no net. */
+  net: Int32Array;
+}
+
+/** The net on every pin of every instance. A pin named on a net overrides a wildcard. */
+export function pinNets(netlist: Netlist, library: Library): PinNets {
+  const pinsOf = macrosOf(netlist, library).map((macro) => macro.pins.map((pin) => pin.name));
+  const indexes = pinsOf.map((pins) => new NameIndex(pins));
+  const { cellOf, connections } = netlist;
+  const start = new Int32Array(cellOf.length + 1);
+  cellOf.forEach((cell, i) => (start[i + 1] = start[i] + pinsOf[cell].length));
+  const net = new Int32Array(start[cellOf.length]).fill(-1);
+
+  for (const global of netlist.globals) {
+    const pinIn = indexes.map((index) => index.find(global.pin) ?? -1);
+    const fits = global.pattern === "*" ? undefined : wildcard(plainName(global.pattern));
+    cellOf.forEach((cell, i) => {
+      if (pinIn[cell] >= 0 && (!fits || fits(plainName(netlist.instances[i]))))
+        net[start[i] + pinIn[cell]] = global.net;
+    });
+  }
+  connections.instance.forEach((instance, row) => {
+    if (instance === PORT) return;
+    const pin = indexes[cellOf[instance]].find(netlist.pinNames[connections.pin[row]]);
+    if (pin !== undefined) net[start[instance] + pin] = connections.net[row];
+  });
+  return { start, net };
+}

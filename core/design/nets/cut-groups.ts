@@ -1,0 +1,48 @@
+/** Cuts that join the same lower polygon to the same upper polygon back each other up: they form one group. */
+import { IntList, PairInterner } from "../../support/lists.js";
+
+/** `CUT` integers for each cut or group: the box around it, its layer, its number of cuts, and its two polygons. */
+export const CUT = 8;
+export const [CUT_LAYER, CUT_COUNT, CUT_LOWER, CUT_UPPER] = [4, 5, 6, 7];
+
+export class CutGroups {
+  readonly rows = new IntList();
+  private readonly pairs = new PairInterner();
+
+  /** Adds the cut whose row starts at `at` to the group of two polygons. */
+  add(cuts: ArrayLike<number>, at: number, lower: number, upper: number): void {
+    const { rows } = this;
+    const to = CUT * this.pairs.id(lower, upper);
+    if (to === rows.length) {
+      rows.push4(cuts[at], cuts[at + 1], cuts[at + 2], cuts[at + 3]);
+      rows.push4(cuts[at + CUT_LAYER], cuts[at + CUT_COUNT], lower, upper);
+      return;
+    }
+    const { data } = rows;
+    for (let i = 0; i < 2; i++) {
+      data[to + i] = Math.min(data[to + i], cuts[at + i]);
+      data[to + 2 + i] = Math.max(data[to + 2 + i], cuts[at + 2 + i]);
+    }
+    data[to + CUT_COUNT] += cuts[at + CUT_COUNT];
+  }
+}
+
+/** The polygons that each of a number of cuts touches on one side. Nearly always there is one. */
+export class Landings {
+  private readonly first: Int32Array;
+  private readonly others = new Map<number, number[]>();
+
+  constructor(cutCount: number) {
+    this.first = new Int32Array(cutCount).fill(-1);
+  }
+
+  add(cut: number, polygon: number): void {
+    if (this.first[cut] < 0) this.first[cut] = polygon;
+    else if (this.first[cut] !== polygon && !this.of(cut).includes(polygon))
+      this.others.set(cut, [...this.of(cut), polygon]);
+  }
+
+  of(cut: number): number[] {
+    return this.first[cut] < 0 ? [] : (this.others.get(cut) ?? [this.first[cut]]);
+  }
+}

@@ -1,0 +1,132 @@
+/** The `NETS` and `SPECIALNETS` sections of a DEF. */
+import {
+  type Connections,
+  type GlobalConnection,
+  NameIndex,
+  PORT,
+  SPECIAL,
+  SYNTHESIZED,
+} from "../../design/netlist.js";
+import { type NetRecord, type Wire, WiringBuilder } from "../../design/routing.js";
+import { suggest } from "../../support/errors.js";
+import { Interner, IntList } from "../../support/lists.js";
+import type { Components } from "./components.js";
+import type { DefReader } from "./reader.js";
+import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
+
+export class Nets {
+  readonly names: string[] = [];
+  readonly pinNames = new Interner();
+  readonly globals: GlobalConnection[] = [];
+  readonly wiring = new WiringBuilder();
+  private readonly index = new NameIndex();
+  /** Net, instance, pin and flags of each connection. */
+  private readonly rows = new IntList();
+
+  constructor(
+    private readonly reader: DefReader,
+    private readonly components: Components,
+  ) {}
+
+  /** The number of a net, which is added if it is new. */
+  id(name: string): number {
+    const known = this.index.find(name);
+    if (known !== undefined) return known;
+    this.index.add(name, this.names.length);
+    return this.names.push(name) - 1;
+  }
+
+  read(special: boolean): void {
+    const { tokens } = this.reader;
+    if (!special && tokens.at("MUSTJOIN"))
+      return this.wiring.add({ net: -1, special, extra: tokens.wordsUntil().join(" ") }, []);
+
+    const record: NetRecord = { net: this.id(tokens.name()), special, extra: "" };
+    while (tokens.accept("(")) this.readConnection(record);
+    const wires: Wire[] = [];
+    if (special) this.readSpecialClauses(record, wires);
+    else this.readRegularClauses(record, wires);
+    this.wiring.add(record, wires);
+  }
+
+  connections(): Connections {
+    const { data, length } = this.rows;
+    const column = (offset: number) => new Int32Array(length / 4).map((_, row) => data[4 * row + offset]);
+    return { net: column(0), instance: column(1), pin: column(2), flags: Uint8Array.from(column(3)) };
+  }
+
+  private readConnection({ net, special }: NetRecord): void {
+    const { tokens } = this.reader;
+    const { index, pins, cellOf, cells } = this.components;
+    const owner = tokens.name();
+    const instance = owner === "PIN" ? PORT : index.find(owner);
+    if (instance === undefined && !/[*%]/.test(owner)) {
+      throw tokens.error(
+        `net "${this.names[net]}" names the unknown component "${owner}"`,
+        "COMPONENTS must list it, before the nets.",
+      );
+    }
+    const pin = tokens.name();
+    const cell = instance === undefined || instance === PORT ? -1 : cellOf.data[instance];
+    if (cell >= 0 && pins[cell].index.find(pin) === undefined) {
+      throw tokens.error(
+        `cell "${cells.values[cell]}" of component "${owner}" has no pin "${pin}"`,
+        suggest(pin, pins[cell].names),
+      );
+    }
+    let flags = special ? SPECIAL : 0;
+    if (tokens.accept("+")) {
+      tokens.expect("SYNTHESIZED");
+      flags |= SYNTHESIZED;
+    }
+    tokens.expect(")");
+    if (instance === undefined) this.globals.push({ net, pattern: owner, pin, flags });
+    else this.rows.push4(net, instance, this.pinNames.id(pin), flags);
+  }
+
+  private readRegularClauses(record: NetRecord, wires: Wire[]): void {
+    const { reader } = this;
+    while (reader.tokens.accept("+")) {
+      const keyword = reader.tokens.keyword();
+      if (REGULAR_STATUSES.includes(keyword)) readRoutes(reader, wires, { lead: `+ ${keyword}`, special: false });
+      else if (keyword === "NONDEFAULTRULE") record.rule = reader.rule();
+      else if (keyword === "SUBNET") this.readSubnet(record, wires);
+      else record.extra += reader.clause(keyword);
+    }
+  }
+
+  /** A subnet's wires are wires of its net. Its heading is kept as the lead of the first. */
+  private readSubnet(record: NetRecord, wires: Wire[]): void {
+    const { reader } = this;
+    const { tokens } = reader;
+    let heading = `+ SUBNET ${tokens.word()}`;
+    while (tokens.at("(")) heading += ` ${tokens.wordsUntil(")").join(" ")} ${tokens.word()}`;
+    const rule = tokens.accept("NONDEFAULTRULE") ? reader.rule() : undefined;
+    if (rule !== undefined) heading += ` NONDEFAULTRULE ${rule}`;
+    for (; REGULAR_STATUSES.some((status) => tokens.at(status)); heading = "") {
+      readRoutes(reader, wires, { lead: `${heading} ${tokens.keyword()}`.trim(), special: false, rule });
+    }
+    if (heading) record.extra += ` ${heading}`;
+  }
+
+  private readSpecialClauses(record: NetRecord, wires: Wire[]): void {
+    const { reader } = this;
+    const { tokens } = reader;
+    /** Status, shape and mask clauses that wait for the wire they describe. */
+    let lead = "";
+    while (tokens.accept("+")) {
+      const keyword = tokens.keyword();
+      if (keyword === "SHAPE" || keyword === "MASK") lead += `+ ${keyword} ${tokens.word()} `;
+      else if (keyword === "RECT" || keyword === "POLYGON" || keyword === "VIA") {
+        wires.push(readPatch(reader, keyword, lead));
+        lead = "";
+      } else if (SPECIAL_STATUSES.includes(keyword)) {
+        lead += keyword === "SHIELD" ? `+ SHIELD ${tokens.word()} ` : `+ ${keyword} `;
+        if (tokens.at("+") || tokens.at(";")) continue;
+        readRoutes(reader, wires, { lead: lead.trimEnd(), special: true });
+        lead = "";
+      } else record.extra += reader.clause(keyword);
+    }
+    if (lead) record.extra += ` ${lead.trimEnd()}`;
+  }
+}

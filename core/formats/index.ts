@@ -1,0 +1,10 @@
+/** `yieldflow/formats`: readers and writers, from bytes to datasets and back. */
+export { Warnings } from "../support/errors.js";
+export { compressedFor, readSource, readText, type Source } from "../support/files.js";
+export { readDef } from "./def/read.js";
+export { writeDef } from "./def/write.js";
+export { linkGds } from "./gds/link.js";
+export { readGds } from "./gds/read.js";
+export { writeGds } from "./gds/write.js";
+export { readLef } from "./lef/read.js";
+export { type LayoutFormat, sniffFormat } from "./sniff.js";

@@ -1,0 +1,243 @@
+/**
+ * The words of a LEF or DEF file. It works on bytes, so a file may be longer than the longest string, and it makes
+ * no string for a number or for a word that it has met before.
+ */
+import { ORIENTATIONS } from "../geometry/transform.js";
+import { InputError, type Where } from "../support/errors.js";
+import { decodeText, type Source, withoutMark } from "../support/files.js";
+
+const [NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, ZERO, SEMICOLON, BACKSLASH] = Buffer.from('\n "#*-0;\\');
+const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const CACHE_SIZE = 1 << 12;
+
+export class Tokens {
+  /** Comments passed since this was last emptied. */
+  comments: string[] = [];
+  /** What is being read, for the message if the file ends there. */
+  inside = "a statement";
+  /** Where the next word starts, and where the last one started and ended. */
+  start = 0;
+  lastStart = 0;
+  lastEnd = 0;
+  private end = 0;
+  private hash = 0;
+  private readonly bytes: Buffer;
+  private readonly file: string;
+  private readonly cache = new Array<string>(CACHE_SIZE).fill("");
+
+  constructor(source: Source) {
+    this.file = source.file;
+    this.bytes = withoutMark(source.bytes);
+    this.scan();
+  }
+
+  get done(): boolean {
+    return this.start >= this.bytes.length;
+  }
+
+  /** Whether the next word is `word`, which is given in capitals and matched in any case. */
+  at(word: string): boolean {
+    if (this.end - this.start !== word.length) return false;
+    for (let i = 0; i < word.length; i++) {
+      const byte = this.bytes[this.start + i];
+      if ((byte >= 97 && byte <= 122 ? byte - 32 : byte) !== word.charCodeAt(i)) return false;
+    }
+    return true;
+  }
+
+  accept(word: string): boolean {
+    if (!this.at(word)) return false;
+    this.skip();
+    return true;
+  }
+
+  expect(word: string): void {
+    if (!this.accept(word)) throw this.unexpected(`"${word}"`);
+  }
+
+  peek(): string {
+    const { bytes, start, end } = this;
+    const cached = this.cache[this.hash & (CACHE_SIZE - 1)];
+    let same = cached.length === end - start;
+    for (let i = 0; same && i < cached.length; i++)
+      same = bytes[start + i] < 128 && cached.charCodeAt(i) === bytes[start + i];
+    return same ? cached : (this.cache[this.hash & (CACHE_SIZE - 1)] = this.text(start, end));
+  }
+
+  word(): string {
+    if (this.at(";")) throw this.unexpected("a name");
+    const word = this.peek();
+    this.skip();
+    return word;
+  }
+
+  keyword(): string {
+    return this.word().toUpperCase();
+  }
+
+  /** A word that cannot be the last of its statement, so that a semicolon at its end is part of it. */
+  name(): string {
+    if (this.bytes[this.end] === SEMICOLON) this.end++;
+    return this.word();
+  }
+
+  atNumber(): boolean {
+    return NUMBER.test(this.peek());
+  }
+
+  number(): number {
+    const value = Number(this.peek());
+    if (!this.atNumber() || !Number.isFinite(value)) throw this.unexpected("a number");
+    this.skip();
+    return value + 0;
+  }
+
+  /** A DEF number. `*` gives `repeat`, where there is one. */
+  integer(repeat?: number): number {
+    const { bytes, start, end } = this;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let value = 0;
+    let at = first;
+    for (; at < end && bytes[at] >= ZERO && bytes[at] <= ZERO + 9; at++) value = 10 * value + bytes[at] - ZERO;
+    if (at === end && at > first) value = first > start ? 0 - value : value;
+    else if (repeat !== undefined && bytes[start] === STAR && end === start + 1) value = repeat;
+    else value = this.atNumber() ? Number(this.peek()) : NaN;
+    if ((value | 0) !== value) throw this.unexpected(Number.isInteger(value) ? "a number below 2³¹" : "a whole number");
+    this.skip();
+    return value | 0;
+  }
+
+  /** The number in `ORIENTATIONS` of the next word, which is taken, if it is an orientation. */
+  maybeOrientation(): number | undefined {
+    if (this.end - this.start > 2) return undefined;
+    const orientation = ORIENTATIONS.findIndex((name) => this.at(name));
+    if (orientation < 0) return undefined;
+    this.skip();
+    return orientation;
+  }
+
+  orientation(): number {
+    const orientation = this.maybeOrientation();
+    if (orientation === undefined) throw this.unexpected(`an orientation (${ORIENTATIONS.join(", ")})`);
+    return orientation;
+  }
+
+  skip(): void {
+    if (this.done) throw this.unexpected("more");
+    this.lastStart = this.start;
+    this.lastEnd = this.end;
+    this.scan();
+  }
+
+  /** The words up to, and not including, the next `;` or `stop`. */
+  wordsUntil(stop = ";"): string[] {
+    const words: string[] = [];
+    while (!this.at(";") && !this.at(stop)) words.push(this.word());
+    return words;
+  }
+
+  /** The rest of a statement; its `;` is taken too. */
+  rest(): string[] {
+    const words = this.wordsUntil();
+    this.skip();
+    return words;
+  }
+
+  /** Passes over free text, in which quotes and `#` mean nothing, from the last word to just after `terminator`. */
+  skipFreeText(terminator: string): void {
+    const found = this.bytes.indexOf(terminator, this.lastEnd);
+    this.start = this.end = found < 0 ? this.bytes.length : found;
+    if (found >= 0) this.end += terminator.length;
+    this.comments = [];
+    this.skip();
+  }
+
+  /** Forgets the comments that come before the end of the last word. */
+  keepCommentsAfterLastWord(): void {
+    this.comments = [];
+    this.end = this.lastEnd;
+    this.scan();
+  }
+
+  /** Passes over a block, up to and including `END name`. */
+  skipBlock(name: string): void {
+    const upper = name.toUpperCase();
+    for (;;) {
+      if (!this.accept("END")) this.skip();
+      else if (this.peek().toUpperCase() === upper) return this.skip();
+    }
+  }
+
+  text(start: number, end: number): string {
+    for (let at = start; at < end; at++) if (this.bytes[at] > 127) return decodeText(this.bytes.subarray(start, end));
+    return this.bytes.toString("latin1", start, end);
+  }
+
+  where(offset = this.lastStart): Where {
+    const { bytes } = this;
+    let [line, lineStart] = [1, 0];
+    for (let at = bytes.indexOf(NEWLINE); at >= 0 && at < offset; at = bytes.indexOf(NEWLINE, at + 1)) {
+      line++;
+      lineStart = at + 1;
+    }
+    const lineEnd = bytes.indexOf(NEWLINE, offset);
+    const end = Math.min(lineEnd < 0 ? bytes.length : lineEnd, offset + 80);
+    return { file: this.file, line, excerpt: this.text(Math.max(lineStart, offset - 80), end).trim() };
+  }
+
+  /** An error about the word just read. If nothing follows it, the likelier cause is that the file was cut short. */
+  error(message: string, hint?: string, offset = this.lastStart): InputError {
+    if (this.done && offset === this.lastStart) return this.unexpected("more");
+    return new InputError(message, { where: this.where(offset), hint });
+  }
+
+  unexpected(wanted: string): InputError {
+    if (this.end >= this.bytes.length) {
+      const where = this.where(this.done ? this.lastStart : this.start);
+      return new InputError(`the file is truncated: it ends inside ${this.inside}`, {
+        where,
+        hint: "Copy or export it again.",
+      });
+    }
+    const hint = /^\(.|.\)$/.test(this.peek())
+      ? "Brackets need a space on each side."
+      : "Correct the statement, or export the file again.";
+    return new InputError(`expected ${wanted} but found "${this.peek().slice(0, 60)}"`, {
+      where: this.where(this.start),
+      hint,
+    });
+  }
+
+  private scan(): void {
+    const { bytes } = this;
+    const { length } = bytes;
+    let at = this.end;
+    for (;;) {
+      while (at < length && bytes[at] <= SPACE) at++;
+      if (at >= length || bytes[at] !== HASH) break;
+      const start = at;
+      while (at < length && bytes[at] !== NEWLINE) at++;
+      this.comments.push(this.text(start, at).trimEnd());
+    }
+    this.start = at;
+    let hash = 0;
+    if (at < length && bytes[at] === QUOTE) {
+      for (at++; at < length && bytes[at] !== QUOTE; at++) if (bytes[at] === BACKSLASH) at++;
+      at = Math.min(at + 1, length);
+    } else if (at < length && bytes[at] === SEMICOLON) at++;
+    else {
+      for (; at < length && bytes[at] > SPACE; at++) {
+        // A semicolon ends the word if nothing but a comment follows it.
+        if (
+          bytes[at] === SEMICOLON &&
+          bytes[at - 1] !== BACKSLASH &&
+          !(bytes[at + 1] > SPACE && bytes[at + 1] !== HASH)
+        )
+          break;
+        hash = (Math.imul(hash, 31) + bytes[at]) | 0;
+      }
+    }
+    this.end = at;
+    this.hash = hash;
+  }
+}
