@@ -1,0 +1,203 @@
+/** The context that a step runs with. It records each thing that the step looks at, for the cache. */
+import { resolve } from "node:path";
+import type { Section } from "../report/blocks.js";
+import { hashOf } from "../store/codec.js";
+import type { Assumption, RunHistory } from "../store/records.js";
+import type { Store } from "../store/store.js";
+import { InputError, StepError, suggest, Warnings } from "../support/errors.js";
+import type { HookTable, YieldTerm } from "./hooks.js";
+import { ABSENT, hashFile, type InputKind, splitInput, stampOf, UNKNOWN } from "./inputs.js";
+import { BASE_KIT, builtInKitNames, Kit } from "./kit.js";
+import { datasetName, type PlannedStep } from "./plan.js";
+import type { Dataset, History, StepContext } from "./plugin.js";
+import type { State } from "./state.js";
+import type { Tasks } from "./task.js";
+
+/** Where a step stands in its run. */
+export interface Surroundings {
+  planned: PlannedStep;
+  state: State;
+  /** The kit that the flow names or a step recognised. */
+  kit?: Kit;
+  history: RunHistory;
+  /** In a dry run, the files that earlier steps would write, with the hashes that they would have. */
+  promised: ReadonlyMap<string, string>;
+  /** In a dry run, whether any earlier step would run. */
+  historyUnknown: boolean;
+  table: HookTable;
+  store?: Store;
+}
+
+/** The present hash of any input. Each is worked out once, so that a step is judged against one moment. */
+export class Inputs {
+  private readonly hashes = new Map<string, string>();
+  private readonly stamps = new Map<string, string>();
+  private base?: Kit;
+
+  constructor(
+    readonly around: Surroundings,
+    private readonly onFile: (file: string) => void,
+  ) {}
+
+  get kit(): Kit {
+    return this.around.kit ?? (this.base ??= Kit.builtIn(BASE_KIT));
+  }
+
+  hashOf(input: string): string {
+    let hash = this.hashes.get(input);
+    if (hash === undefined) this.hashes.set(input, (hash = this.compute(...splitInput(input))));
+    return hash;
+  }
+
+  /** The files among `inputs` that were written after they were hashed. */
+  disturbed(inputs: string[]): string[] {
+    return [...this.stamps]
+      .filter(([file, stamp]) => inputs.includes(`file:${file}`) && stampOf(file) !== stamp)
+      .map(([file]) => file);
+  }
+
+  private compute(kind: InputKind, name: string): string {
+    const { state, kit, table, history, store, promised, historyUnknown } = this.around;
+    switch (kind) {
+      case "dataset":
+        return state.staleness(name) ? "stale" : state.hashOf(name);
+      case "file":
+        this.onFile(name);
+        this.stamps.set(name, stampOf(name));
+        return promised.get(name) ?? hashFile(name);
+      case "kit":
+        if (!kit && state.unsure) return UNKNOWN;
+        return name === "" ? (kit?.name ?? ABSENT) : this.kit.hashOf(name);
+      case "metric":
+        return state.unsure ? UNKNOWN : JSON.stringify(state.metrics.get(name) ?? null);
+      case "taps":
+        return hashOf(
+          table
+            .tapping(name)
+            .map(({ code }) => code)
+            .join(),
+        );
+      case "history": {
+        if (historyUnknown) return UNKNOWN;
+        const steps = history.steps.map(({ id, result, limits }) => {
+          const record = store?.result(result).record;
+          return [id, limits, record?.uses, record?.metrics, record?.sections, record?.warnings, record?.assumed];
+        });
+        return hashOf(JSON.stringify({ ...history, steps }));
+      }
+    }
+  }
+}
+
+/** What a step looked at and said while it ran. */
+export class Trace {
+  readonly inputs: Record<string, string> = {};
+  readonly warnings = new Warnings();
+  readonly assumed = new Map<string, Assumption>();
+}
+
+export interface ContextServices {
+  store: Store;
+  tasks: Tasks;
+  signal: AbortSignal;
+  progress: (done: number, total: number) => void;
+}
+
+export function createContext(
+  inputs: Inputs,
+  trace: Trace,
+  { store, tasks, signal, progress }: ContextServices,
+): StepContext {
+  const { planned, state, kit, table, history } = inputs.around;
+  const declared = (planned.step.definition.reads ?? []).map(datasetName);
+  const depend = (input: `${InputKind}:${string}`) => (trace.inputs[input] = inputs.hashOf(input));
+
+  function find<Name extends string>(name: Name): Dataset<Name> | undefined {
+    const stale = state.staleness(name);
+    if (stale) {
+      const message = `the dataset "${name}" is stale: step "${stale.step}" made it, and ${stale.changed} has changed since`;
+      throw new InputError(message, { hint: "Use that step again after the change." });
+    }
+    const hash = depend(`dataset:${name}`);
+    return hash === ABSENT ? undefined : (store.value(hash) as Dataset<Name>);
+  }
+  function read<Name extends string>(name: Name): Dataset<Name> {
+    const value = find(name);
+    if (value !== undefined) return value;
+    throw new InputError(`it needs the dataset "${name}", and the steps before it left none`, {
+      hint: "Give read-design the file that holds it, or add the step that writes it.",
+    });
+  }
+  function allowed<Name extends string>(name: Name): Name {
+    if (declared.includes(name)) return name;
+    throw new StepError(`it read the dataset "${name}" without declaring it`, {
+      hint: `Add it to the step's reads. ${declared.length > 0 ? suggest(name, declared) : ""}`.trim(),
+    });
+  }
+  function track(file: string): string {
+    const path = resolve(planned.folders.flow, file);
+    depend(`file:${path}`);
+    return path;
+  }
+  planned.inputFiles.forEach(track);
+
+  const context: StepContext = {
+    id: planned.id,
+    params: planned.params,
+    folders: planned.folders,
+    tasks,
+    signal,
+    progress,
+    track,
+    read: (name) => read(allowed(name)),
+    find: (name) => find(allowed(name)),
+    warn: (message) => trace.warnings.add(message),
+    metric: (name) => (depend(`metric:${name}`), state.metrics.get(name)),
+    kitName: () => (depend("kit:"), kit?.name),
+    builtInKits: (section) => new Map(builtInKitNames().map((name) => [name, Kit.builtIn(name).get(section)])),
+    kit(section) {
+      depend(`kit:${section.name}`);
+      for (const assumption of inputs.kit.assumptions(section.name)) trace.assumed.set(assumption.name, assumption);
+      return inputs.kit.get(section);
+    },
+    async yieldTerms() {
+      depend("taps:yieldTerms");
+      const terms: YieldTerm[] = [];
+      await table.hooks.yieldTerms.promise({
+        read,
+        find,
+        metric: context.metric,
+        kit: context.kit,
+        add: (term) => terms.push(checkTerm(term)),
+      });
+      return terms;
+    },
+    history() {
+      depend("history:");
+      depend("taps:reportSections");
+      return loadHistory(history, store, table);
+    },
+  };
+  return Object.freeze(context);
+}
+
+function checkTerm(term: YieldTerm): YieldTerm {
+  const valid =
+    "faults" in term
+      ? term.faults >= 0 && term.faults < Infinity && !("yield" in term)
+      : term.yield >= 0 && term.yield <= 1;
+  if (valid && typeof term.name === "string") return term;
+  throw new StepError(`${JSON.stringify(term)} is not a yield term`, {
+    hint: "Give a name, and either faults (0 or more) or yield (0 to 1).",
+  });
+}
+
+export async function loadHistory(history: RunHistory, store: Store, table: HookTable): Promise<History> {
+  const steps = history.steps.map(({ id, result, limits }) => {
+    const { uses, metrics, warnings, assumed, sections } = store.result(result).record;
+    return { id, uses, metrics, warnings, assumed, limits, sections: store.value(sections) as Section[] };
+  });
+  const sections: Section[] = [];
+  await table.hooks.reportSections.promise(sections, steps);
+  return { ...history, steps, sections };
+}

@@ -1,0 +1,81 @@
+/** A step's `tasks`: each is looked up by the hash of its code and input, and computed only if it is new. */
+import { fileURLToPath } from "node:url";
+import { decode, encode, hashOf } from "../store/codec.js";
+import type { Store } from "../store/store.js";
+import type { Executor } from "./executor.js";
+import type { ModuleLoader } from "./modules.js";
+import type { Task, Tasks } from "./task.js";
+
+/** Finished tasks are stored at least this often, so that a killed run loses little. */
+const SAVE_EVERY_MS = 500;
+
+export interface TaskServices {
+  store: Store;
+  executor: Executor;
+  modules: ModuleLoader;
+  useCache: boolean;
+  signal: AbortSignal;
+}
+
+export class TaskRunner implements Tasks {
+  readonly keys = new Set<string>();
+  readonly counts = { computed: 0, reused: 0 };
+
+  constructor(
+    private readonly services: TaskServices,
+    private readonly progress: (done: number, total: number) => void,
+  ) {}
+
+  async map<Input, Output>(
+    task: Task<Input, Output>,
+    count: number,
+    inputAt: (index: number) => Input,
+  ): Promise<Output[]> {
+    const { store, executor, modules, useCache, signal } = this.services;
+    const code = (await modules.codeOf(fileURLToPath(task.module))).hash;
+    const outputs = new Array<Output>(count);
+    const begun = new Map<string, Promise<Uint8Array>>();
+    const unsaved = new Map<string, Uint8Array>();
+    let [next, done, savedAt] = [0, 0, performance.now()];
+    const save = () => {
+      store.saveTasks(unsaved);
+      unsaved.clear();
+      savedAt = performance.now();
+    };
+
+    const obtain = async (key: string, input: Uint8Array): Promise<Uint8Array> => {
+      const known = (await begun.get(key)) ?? (useCache ? store.task(key) : undefined);
+      this.counts[known ? "reused" : "computed"]++;
+      if (known) return known;
+      const output = await executor.run(task, input);
+      unsaved.set(key, output);
+      if (performance.now() - savedAt > SAVE_EVERY_MS) save();
+      return output;
+    };
+
+    const lane = async () => {
+      try {
+        while (next < count) {
+          signal.throwIfAborted();
+          const index = next++;
+          const input = encode(inputAt(index), `the input of task "${task.name}"`);
+          const key = hashOf(`${code} ${task.name} ${hashOf(input)}`);
+          const repeated = begun.has(key);
+          const pending = obtain(key, input);
+          begun.set(key, pending);
+          this.keys.add(key);
+          const bytes = await pending;
+          outputs[index] = decode(repeated ? new Uint8Array(bytes) : bytes) as Output;
+          this.progress(++done, count);
+        }
+      } finally {
+        next = count;
+      }
+    };
+
+    const lanes = await Promise.allSettled(Array.from({ length: executor.capacity }, lane));
+    save();
+    for (const result of lanes) if (result.status === "rejected") throw result.reason;
+    return outputs;
+  }
+}

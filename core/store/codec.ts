@@ -1,0 +1,98 @@
+/**
+ * Plain data with typed arrays in it, as bytes. Equal data gives equal bytes, so their hash can name it.
+ *
+ * Layout: the tag "YFD1", the length of a JSON header (32 bits, little-endian), the header, then each typed array
+ * at a multiple of 8. The header is the data, with null where JSON cannot hold a value, and a list of those places.
+ */
+import { createHash } from "node:crypto";
+import { StepError } from "../support/errors.js";
+
+const TAG = "YFD1";
+const ARRAYS = { Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Uint32Array, Float32Array, Float64Array };
+type ArrayName = keyof typeof ARRAYS;
+const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
+
+type Path = (string | number)[];
+type Patch = [path: Path, type: ArrayName, length: number] | [path: Path, type: "number", text: string];
+
+const aligned = (offset: number) => Math.ceil(offset / 8) * 8;
+
+export function hashOf(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex").slice(0, 32);
+}
+
+/** `what` names the value if it turns out not to be plain data. */
+export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer> {
+  const patches: Patch[] = [];
+  const arrays: ArrayBufferView[] = [];
+  const path: Path = [];
+
+  function child(item: unknown, key: string | number): unknown {
+    if (typeof item === "string" || typeof item === "boolean" || item == null || Number.isFinite(item)) return item;
+    path.push(key);
+    const plain = simplify(item);
+    path.pop();
+    return plain;
+  }
+  function simplify(item: unknown): unknown {
+    if (path.length > 200) throw new StepError(`${what} contains itself, or is nested too deeply`);
+    if (Array.isArray(item)) return item.map(child);
+    if (
+      typeof item === "object" &&
+      item !== null &&
+      [Object.prototype, null].includes(Object.getPrototypeOf(item) as object)
+    ) {
+      return Object.fromEntries(Object.entries(item).map(([key, field]) => [key, child(field, key)]));
+    }
+    const type = ARRAY_NAMES.find((name) => item instanceof ARRAYS[name]);
+    if (type) {
+      patches.push([[...path], type, (item as Uint8Array).length]);
+      arrays.push(item as ArrayBufferView);
+    } else if (typeof item === "number") patches.push([[...path], "number", String(item)]);
+    else {
+      const kind = typeof item === "object" ? item?.constructor.name : typeof item;
+      throw new StepError(
+        `${what} holds a ${kind}${path.length > 1 ? ` at ${path.slice(1).join(".")}` : ""}, which cannot be stored`,
+        {
+          hint: "Use plain objects, arrays, typed arrays, strings, numbers and booleans.",
+        },
+      );
+    }
+    return null;
+  }
+
+  const header = JSON.stringify({ value: child(value, "value"), patches });
+  const headerLength = Buffer.byteLength(header);
+  const bytes = new Uint8Array(arrays.reduce((end, array) => aligned(end) + array.byteLength, 8 + headerLength));
+  const view = Buffer.from(bytes.buffer);
+  view.write(TAG);
+  view.writeUInt32LE(headerLength, 4);
+  view.write(header, 8);
+  let end = 8 + headerLength;
+  for (const { buffer, byteOffset, byteLength } of arrays) {
+    bytes.set(new Uint8Array(buffer, byteOffset, byteLength), aligned(end));
+    end = aligned(end) + byteLength;
+  }
+  return bytes;
+}
+
+/** The typed arrays of the result share memory with `bytes`. */
+export function decode(bytes: Uint8Array): unknown {
+  if (bytes.byteOffset % 8 !== 0) bytes = new Uint8Array(bytes);
+  const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (view.toString("latin1", 0, 4) !== TAG) throw new StepError("the design database holds data in an unknown form");
+  let end = 8 + view.readUInt32LE(4);
+  const header = JSON.parse(view.toString("utf8", 8, end)) as { value: unknown; patches: Patch[] };
+
+  for (const [path, type, detail] of header.patches) {
+    let owner = header as Record<string, unknown>;
+    for (const key of path.slice(0, -1)) owner = owner[key] as Record<string, unknown>;
+    if (type === "number") owner[path[path.length - 1]] = Number(detail);
+    else {
+      const array = new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + aligned(end), detail);
+      end = aligned(end) + array.byteLength;
+      owner[path[path.length - 1]] = array;
+    }
+  }
+  return header.value;
+}

@@ -1,0 +1,30 @@
+/** Frees what only old runs need. */
+import type { Database } from "./database.js";
+import { rowsTable } from "./tables.js";
+
+/**
+ * Keeps the last `keep` complete runs and any later ones, with all that they refer to, and returns the number of
+ * runs removed. The caller holds the folder's lock.
+ */
+export function collectGarbage(db: Database, keep: number): number {
+  const removed = db.transaction(() => {
+    const oldest =
+      "SELECT min(id) FROM (SELECT id FROM stored_runs WHERE history IS NOT NULL ORDER BY id DESC LIMIT ?)";
+    const { changes } = db.prepare(`DELETE FROM stored_runs WHERE id < (${oldest})`).run(keep);
+    db.exec(`
+      DELETE FROM stored_results WHERE id NOT IN (SELECT result FROM stored_steps);
+      DELETE FROM stored_tasks WHERE key NOT IN (SELECT task.value FROM stored_results, json_each(tasks) AS task);
+      DELETE FROM stored_blobs WHERE hash NOT IN (
+        SELECT record ->> '$.sections' FROM stored_results
+        UNION SELECT value FROM stored_results, json_each(record, '$.files')
+        UNION SELECT value FROM stored_results, json_each(record, '$.datasets') WHERE value IS NOT NULL)`);
+    const unused =
+      "DELETE FROM stored_tables WHERE id NOT IN (SELECT content FROM stored_result_tables) RETURNING id, name";
+    for (const { id, name } of db.prepare<[], { id: number; name: string }>(unused).all()) {
+      db.prepare(`DELETE FROM ${rowsTable(name)} WHERE _content = ?`).run(id);
+    }
+    return changes;
+  })();
+  db.exec("VACUUM");
+  return removed;
+}

@@ -1,0 +1,200 @@
+/** The design database as the runner uses it: blobs by hash, the results of steps and tasks, and the log of runs. */
+import { join } from "node:path";
+import { abbreviate, InputError, StepError } from "../support/errors.js";
+import { decode, hashOf } from "./codec.js";
+import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase } from "./database.js";
+import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
+import { bindable, storeTable, type Table } from "./tables.js";
+
+/** SQLite refuses a value of more than about half a gigabyte. */
+const PART_SIZE = 64 << 20;
+
+export interface NewResult {
+  /** Null if the result must not be reused. */
+  key: string | null;
+  record: StepRecord;
+  /** By hash. */
+  blobs: Map<string, Uint8Array>;
+  metrics: MetricRow[];
+  tables: Record<string, Table>;
+  taskKeys: string[];
+}
+
+export interface LoggedStep {
+  id: string;
+  uses: string;
+  result: number;
+  cached: boolean;
+  reason: string;
+  seconds: number;
+}
+
+interface ResultRow {
+  id: number;
+  record: string;
+}
+
+const parsed = ({ id, record }: ResultRow): StoredResult => ({ id, record: JSON.parse(record) as StepRecord });
+
+export class Store {
+  readonly db: Database;
+  private readonly selectTask;
+
+  constructor(folder: string, options: { readonly?: boolean } = {}) {
+    this.db = openDatabase(join(folder, DATABASE_FILE), options);
+    this.selectTask = this.db.prepare<[string], Buffer>("SELECT bytes FROM stored_tasks WHERE key = ?").pluck();
+  }
+
+  close(): void {
+    this.db.close();
+  }
+
+  blob(hash: string): Buffer {
+    const parts = this.db
+      .prepare<[string], Buffer>("SELECT bytes FROM stored_blobs WHERE hash = ? ORDER BY part")
+      .pluck()
+      .all(hash);
+    const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    if (hashOf(bytes) === hash) return bytes;
+    const hint = "Move it away; the next run makes a new one.";
+    throw new StepError("the design database is damaged: stored data does not match its hash", {
+      where: { file: this.db.name },
+      hint,
+    });
+  }
+
+  /** A new copy each time, so that nothing a step does to it can reach another step. */
+  value(hash: string): unknown {
+    return decode(this.blob(hash));
+  }
+
+  task(key: string): Buffer | undefined {
+    return this.selectTask.get(key);
+  }
+
+  saveTasks(results: Iterable<[key: string, bytes: Uint8Array]>): void {
+    const insert = this.db.prepare("INSERT OR REPLACE INTO stored_tasks VALUES (?, ?)");
+    this.db.transaction(() => {
+      for (const [key, bytes] of results) insert.run(key, bytes);
+    })();
+  }
+
+  /** The results of the same code with the same parameters, newest first. */
+  resultsFor(key: string): StoredResult[] {
+    return this.db
+      .prepare<[string], ResultRow>("SELECT id, record FROM stored_results WHERE key = ? ORDER BY id DESC")
+      .all(key)
+      .map(parsed);
+  }
+
+  result(id: number): StoredResult {
+    return this.db
+      .prepare<[number], ResultRow>("SELECT id, record FROM stored_results WHERE id = ?")
+      .all(id)
+      .map(parsed)[0];
+  }
+
+  /** What the step with this id gave the last time that it was reached. */
+  lastResultOf(step: string): StoredResult | undefined {
+    const id = this.db
+      .prepare<[string], number>("SELECT result FROM stored_steps WHERE step = ? ORDER BY run DESC LIMIT 1")
+      .pluck()
+      .get(step);
+    return id === undefined ? undefined : this.result(id);
+  }
+
+  /** All of a step's result is stored, or none of it. */
+  saveResult({ key, record, blobs, metrics, tables, taskKeys }: NewResult): StoredResult {
+    const { db } = this;
+    return db.transaction(() => {
+      for (const [hash, bytes] of blobs) this.saveBlob(hash, bytes);
+      const text = JSON.stringify(record);
+      const id = Number(
+        db.prepare("INSERT INTO stored_results VALUES (NULL, ?, ?, ?)").run(key, text, JSON.stringify(taskKeys))
+          .lastInsertRowid,
+      );
+      const addMetric = db.prepare("INSERT INTO stored_metrics VALUES (?, ?, ?, ?, ?)");
+      for (const { name, value, unit, better } of metrics) addMetric.run(id, name, bindable(value), unit, better);
+      for (const [name, table] of Object.entries(tables)) {
+        db.prepare("INSERT INTO stored_result_tables VALUES (?, ?)").run(id, storeTable(db, name, table));
+      }
+      return parsed({ id, record: text });
+    })();
+  }
+
+  /** The caller holds the folder's lock, so a run that is still marked as running was killed. */
+  beginRun(flow: string): number {
+    this.db.exec("UPDATE stored_runs SET status = 'killed' WHERE status = 'running'");
+    return Number(
+      this.db
+        .prepare("INSERT INTO stored_runs VALUES (NULL, ?, ?, 'running', NULL)")
+        .run(flow, new Date().toISOString()).lastInsertRowid,
+    );
+  }
+
+  logStep(run: number, { id, uses, result, cached, reason, seconds }: LoggedStep): void {
+    const insert =
+      "INSERT INTO stored_steps VALUES (@run, (SELECT count(*) + 1 FROM stored_steps WHERE run = @run), ?, ?, ?, ?, ?, ?)";
+    this.db.prepare(insert).run({ run }, id, uses, result, Number(cached), reason, seconds);
+  }
+
+  /** A run is complete if it has a `history`. */
+  endRun(run: number, status: string, history?: RunHistory): void {
+    this.db
+      .prepare("UPDATE stored_runs SET status = ?, history = ? WHERE id = ?")
+      .run(status, history ? JSON.stringify(history) : null, run);
+  }
+
+  /** The numbers of the complete runs, oldest first. */
+  completeRuns(): number[] {
+    return this.db
+      .prepare<[], number>("SELECT id FROM stored_runs WHERE history IS NOT NULL ORDER BY id")
+      .pluck()
+      .all();
+  }
+
+  /** The run that a user names, or else the last. */
+  completeRun(wanted?: string): number {
+    const runs = this.completeRuns();
+    const run = wanted === undefined ? runs.at(-1) : runs.find((own) => String(own) === wanted);
+    if (run !== undefined) return run;
+    const hint =
+      runs.length > 0
+        ? `The complete runs are ${abbreviate(runs.toReversed().map(String), 12)}.`
+        : "Run a flow to its end first.";
+    throw new InputError(`there is no complete run${wanted === undefined ? "" : ` ${wanted}`}`, {
+      where: { file: this.db.name },
+      hint,
+    });
+  }
+
+  historyOf(run: number): RunHistory {
+    return JSON.parse(
+      this.db.prepare<[number], string>("SELECT history FROM stored_runs WHERE id = ?").pluck().all(run)[0],
+    ) as RunHistory;
+  }
+
+  private saveBlob(hash: string, bytes: Uint8Array): void {
+    if (this.db.prepare("SELECT 1 FROM stored_blobs WHERE hash = ?").get(hash)) return;
+    const insert = this.db.prepare("INSERT INTO stored_blobs VALUES (?, ?, ?)");
+    for (let part = 0; part === 0 || part * PART_SIZE < bytes.length; part++) {
+      insert.run(
+        hash,
+        part,
+        Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).subarray(part * PART_SIZE, (part + 1) * PART_SIZE),
+      );
+    }
+  }
+}
+
+/** Opens a folder's database to read, for the length of one call. It needs no lock, and does not hold up a run. */
+export function reading<T>(folder: string, use: (store: Store) => T): T {
+  const store = new Store(folder, { readonly: true });
+  try {
+    return use(store);
+  } catch (error) {
+    throw explainDatabaseError(error, store.db.name);
+  } finally {
+    store.close();
+  }
+}
