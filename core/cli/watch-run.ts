@@ -1,0 +1,26 @@
+/** The process of one run in watch mode. It says which files it depends on as it goes, and then gives the result. */
+import type { RunResult } from "../flow/outcome.js";
+import { Registry } from "../flow/registry.js";
+import { stateOf } from "../flow/watcher.js";
+import { loadCharts } from "../report/charts.js";
+import { toFailure } from "../support/errors.js";
+import { type RunFlags, runRequest } from "./request.js";
+import { failed } from "./terminal.js";
+
+export interface Order {
+  operands: string[];
+  flags: RunFlags;
+  changed: string[];
+}
+
+export type Reply = { file: string; state: string } | { result: RunResult };
+
+const reply = (message: Reply) => process.send?.(message);
+
+process.on("disconnect", () => process.exit());
+process.on("uncaughtException", (error) => reply({ result: failed(toFailure(error)) }));
+process.once("message", ({ operands, flags, changed }: Order) => {
+  const onFile = (file: string) => reply({ file, state: stateOf(file) });
+  void runRequest(operands, flags, { onFile, changed }).then((result) => reply({ result }));
+});
+void Registry.create().then(loadCharts);

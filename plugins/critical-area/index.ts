@@ -1,0 +1,169 @@
+import {
+  abbreviate,
+  defineKitSection,
+  definePlugin,
+  InputError,
+  type MetricDeclaration,
+  type Metrics,
+  suggest,
+  z,
+} from "yieldflow";
+import { areasAt, checkLayerNames, DEFAULT_EDGE_STEP, LAYOUT_DATASETS, layoutOf, MECHANISMS } from "yieldflow/design";
+import { singleCount, singleCuts, tableOf, worstFaults } from "./listings.js";
+import { type Measurement, measureLayout } from "./measure.js";
+import { sectionsOf, summaryOf } from "./sections.js";
+
+const length = z.number().positive().meta({ unit: "µm" });
+
+const defectSize = defineKitSection(
+  "defect_size",
+  z
+    .object({
+      peak: length.describe("The most frequent size, d₀."),
+      layers: z.record(z.string(), length).default({}).describe("Layers with a peak of their own."),
+    })
+    .describe("Defect sizes have the density d/d₀² up to d₀, and d₀²/d³ beyond."),
+);
+
+const PLACE = { x: "µm", y: "µm" };
+const FAULT_COLUMNS = {
+  layer: "",
+  mechanism: "short, open or via_block",
+  net: "",
+  other_net: "for a short",
+  area: "its share of the average critical area, in µm²",
+  size: "the smallest defect that causes it, in µm; x and y are that defect's centre",
+  ...PLACE,
+};
+const CUT_COLUMNS = { layer: "", net: "", ...PLACE, size: "the longer side of the cut, in µm" };
+
+const areaMetrics = MECHANISMS.flatMap((mechanism): [string, MetricDeclaration][] => {
+  const common = { unit: "µm²", better: "lower" } as const;
+  return [
+    [`critical_area__${mechanism}__layer:{L}`, { ...common, description: "Averaged over all defect sizes." }],
+    [`critical_area__${mechanism}__layer:{L}__size:{D}`, { ...common, description: "For defects of side D µm." }],
+  ];
+});
+
+function metricsOf({ result, areas }: Measurement, sizes: number[]): Metrics {
+  const units = result.unitsPerMicron;
+  const metrics: Metrics = { layout__net__count: result.nets.length };
+  for (const [layer, area] of areas) metrics[`layout__area__layer:${layer}`] = area;
+  for (const { layer, mechanism, curve, average } of result.faults) {
+    const name = `critical_area__${mechanism}__layer:${layer}`;
+    metrics[name] = average;
+    // A size such as 0.07 µm is a whole number of units, but its product in floating point is not.
+    const inUnits = sizes.map((size) => Number((size * units).toPrecision(15)));
+    areasAt(curve, inUnits).forEach((area, i) => (metrics[`${name}__size:${sizes[i]}`] = area / units ** 2));
+  }
+  for (const cuts of result.cuts) {
+    metrics[`via__count__layer:${cuts.layer}`] = cuts.counts.length;
+    metrics[`via__single_cut__count__layer:${cuts.layer}`] = singleCount(cuts);
+  }
+  return metrics;
+}
+
+export default definePlugin({
+  name: "critical-area",
+  kit: [defectSize],
+  steps: {
+    "critical-area": {
+      description: "Finds the exact critical area for shorts, opens and via blocks, for every defect size.",
+      params: z.object({
+        layers: z
+          .array(z.string())
+          .min(1)
+          .optional()
+          .describe("By default, all of the stack. Nets are always traced through all of it."),
+        sizes: z
+          .array(length)
+          .default([])
+          .meta({ unit: "µm", description: "Defect sizes that get a metric of their own." }),
+        mechanisms: z
+          .array(z.enum(MECHANISMS))
+          .min(1)
+          .default([...MECHANISMS])
+          .describe("The kinds of fault to measure."),
+        edge_step: length
+          .default(DEFAULT_EDGE_STEP)
+          .describe("The height of the stairs that stand for a slanted edge."),
+        tile_size: length
+          .optional()
+          .describe("The side of a task's tile; by default it suits the layout. It changes no result."),
+        allow_unrouted: z.boolean().default(false).describe("Measure a design even if most of its nets have no wires."),
+        rows: z.int().positive().default(1000).describe("The most rows that each layer and mechanism puts in a table."),
+      }),
+      reads: LAYOUT_DATASETS,
+      writes: ["critical_area"],
+      measures: true,
+      metrics: {
+        "layout__area__layer:{L}": { description: "Drawn area inside the die, overlaps counted once.", unit: "µm²" },
+        layout__net__count: { description: "Nets in the layout, those inside cells too." },
+        layout__edge_error: {
+          description: "How far a slanted edge may lie from where it was drawn; 0 if there is none.",
+          unit: "µm",
+          better: "lower",
+        },
+        ...Object.fromEntries(areaMetrics),
+        "via__count__layer:{L}": { description: "Groups of cuts that join one lower polygon to one upper polygon." },
+        "via__single_cut__count__layer:{L}": { description: "Those groups that have only one cut.", better: "lower" },
+      },
+      tables: {
+        faults: { description: "The nets and net pairs with the most critical area.", columns: FAULT_COLUMNS },
+        single_cuts: { description: "Vias and contacts with one cut.", columns: CUT_COLUMNS },
+      },
+      async run(context) {
+        const { params, warn } = context;
+        const known = context.read("stack").layers.map(({ name }) => name);
+        const { layers = known, rows } = params;
+        const stray = layers.find((layer) => !known.includes(layer));
+        if (stray !== undefined)
+          throw new InputError(`the layout has no layer "${stray}"`, { hint: suggest(stray, known) });
+        const peaks = context.kit(defectSize);
+        checkLayerNames(context, Object.keys(peaks.layers), "the kit's defect_size");
+        const peakSizeOf = (layer: string) => (Object.hasOwn(peaks.layers, layer) ? peaks.layers[layer] : peaks.peak);
+
+        const layout = layoutOf(context, { edgeStep: params.edge_step, allowUnrouted: params.allow_unrouted });
+        const mechanisms = MECHANISMS.filter((mechanism) => params.mechanisms.includes(mechanism));
+        const measurement = await measureLayout(
+          layout,
+          { layers, mechanisms, peakSizeOf, tileSize: params.tile_size },
+          context.tasks,
+        );
+        const { result, touching } = measurement;
+        if (touching.length > 0)
+          warn(
+            `nets touch in the layout, and are measured as one: ${abbreviate(touching.map((pair) => pair.join(" with ")))}`,
+          );
+        const edgeError = layout.edgeError / layout.unitsPerMicron;
+        if (edgeError > 0)
+          warn(
+            `slanted edges are taken as stairs, so each true A(d) lies between those given for d ± ${2 * edgeError} µm`,
+          );
+
+        return {
+          datasets: { critical_area: result },
+          metrics: {
+            ...metricsOf(
+              measurement,
+              params.sizes.toSorted((a, b) => a - b),
+            ),
+            layout__edge_error: edgeError,
+          },
+          summary: [summaryOf(measurement)],
+          sections: sectionsOf(measurement, layout),
+          tables: {
+            faults: tableOf(
+              result.faults.flatMap((faults) => worstFaults(result, faults, rows)),
+              FAULT_COLUMNS,
+            ),
+            single_cuts: tableOf(
+              result.cuts.flatMap((cuts) => singleCuts(result, cuts, rows)),
+              CUT_COLUMNS,
+            ),
+          },
+        };
+      },
+    },
+  },
+});

@@ -1,0 +1,143 @@
+/** What critical area shows in the terminal and in the report. */
+import type { Block, HotSpot, LinesBlock, Section, TableBlock } from "yieldflow";
+import { areasAt, type CriticalArea, type Layout, type Mechanism, MECHANISMS } from "yieldflow/design";
+import { pictureOf } from "yieldflow/report";
+import { type FaultRow, singleCount, singleCuts, worstFaults } from "./listings.js";
+import type { Measurement } from "./measure.js";
+
+const TITLES: Record<Mechanism, string> = { short: "Shorts", open: "Opens", via_block: "Via blocks" };
+const ROWS_SHOWN = 15;
+const SPOTS_A_LAYER = 8;
+const CURVE_POINTS = 120;
+
+/** Layers with nothing on them are left out. */
+export function summaryOf({ result, areas }: Measurement): TableBlock {
+  const shown = MECHANISMS.filter((mechanism) => result.faults.some((faults) => faults.mechanism === mechanism));
+  const average = (layer: string, mechanism: Mechanism) =>
+    result.faults.find((own) => own.layer === layer && own.mechanism === mechanism)?.average ?? null;
+  return {
+    kind: "table",
+    title: "Critical area in µm², averaged over defect sizes",
+    columns: ["Layer", "Drawn", ...shown.map((mechanism) => TITLES[mechanism])],
+    rows: [...areas]
+      .filter(([, area]) => area > 0)
+      .map(([layer, area]) => [layer, area, ...shown.map((mechanism) => average(layer, mechanism))]),
+  };
+}
+
+export function sectionsOf(measurement: Measurement, layout: Layout): Section[] {
+  const { result } = measurement;
+  const active = result.faults.filter(({ average }) => average > 0);
+  const worst = active.map((faults) => worstFaults(result, faults, ROWS_SHOWN));
+  const spots = [
+    ...worst.flatMap((rows) => rows.slice(0, SPOTS_A_LAYER).map(spotOf)),
+    ...result.cuts
+      .flatMap((cuts) => singleCuts(result, cuts, SPOTS_A_LAYER))
+      .map(({ net, ...place }) => ({
+        ...place,
+        kind: "single_cut",
+        nets: [net],
+        note: "No second cut backs this one up.",
+      })),
+  ];
+  const heat = active.map(({ layer, mechanism, heat: values }) => ({
+    layer,
+    label: `${TITLES[mechanism].toLowerCase()}, µm² of critical area`,
+    grid: result.grid,
+    values: new Float32Array(values),
+  }));
+  const method = "A defect is a square of side d. A(d) is the area of the die in which its centre causes a fault.";
+  return [
+    {
+      title: "Critical area",
+      blocks: [
+        { kind: "text", text: method },
+        summaryOf(measurement),
+        ...MECHANISMS.flatMap((mechanism) => curvesOf(result, mechanism)),
+      ],
+    },
+    { title: "Layout", blocks: [pictureOf(layout, { heat, spots })] },
+    { title: "Worst nets", blocks: faultTables(worst.flat().sort((a, b) => b.area - a.area)) },
+    { title: "Single-cut vias", blocks: cutTables(result) },
+  ].filter((section): section is Section => section.blocks.length > 0);
+}
+
+function spotOf({ layer, mechanism, net, other_net: other, area, size, x, y }: FaultRow): HotSpot {
+  const note = `${area.toPrecision(3)} µm² of critical area; the smallest fatal defect is ${size} µm.`;
+  return { layer, kind: mechanism, nets: other === null ? [net] : [net, other], x, y, size, note };
+}
+
+/** From the smallest fatal size to a hundred times that. */
+function curvesOf({ faults, unitsPerMicron: units }: CriticalArea, mechanism: Mechanism): LinesBlock[] {
+  const own = faults.filter((layer) => layer.mechanism === mechanism && layer.average > 0);
+  if (own.length === 0) return [];
+  const least = Math.max(1, Math.min(...own.map(({ curve }) => curve.knots[0])));
+  const sizes = Array.from({ length: CURVE_POINTS + 1 }, (_, i) => least * 100 ** (i / CURVE_POINTS));
+  const series = own.map(({ layer, curve }) => ({
+    name: layer,
+    x: sizes.map((size) => size / units),
+    y: areasAt(curve, sizes).map((area) => area / units ** 2),
+  }));
+  return [
+    {
+      kind: "lines",
+      title: TITLES[mechanism],
+      x: { label: "Defect size d (µm)", log: true },
+      y: { label: "A(d) (µm²)" },
+      series,
+    },
+  ];
+}
+
+function faultTables(rows: FaultRow[]): Block[] {
+  const place = ["Critical area (µm²)", "Smallest defect (µm)", "At (µm)"];
+  const cells = ({ area, size, x, y }: FaultRow) => [area, size, `${x}, ${y}`];
+  const [pairs, singles] = [true, false].map((short) =>
+    rows.filter(({ mechanism }) => (mechanism === "short") === short).slice(0, ROWS_SHOWN),
+  );
+  const tables: TableBlock[] = [
+    {
+      kind: "table",
+      title: "Net pairs most likely to short",
+      columns: ["Net", "Other net", "Layer", ...place],
+      rows: pairs.map((row) => [row.net, row.other_net, row.layer, ...cells(row)]),
+    },
+    {
+      kind: "table",
+      title: "Nets most likely to break",
+      columns: ["Net", "Mechanism", "Layer", ...place],
+      rows: singles.map((row) => [row.net, row.mechanism, row.layer, ...cells(row)]),
+    },
+  ];
+  return tables.filter((table) => table.rows.length > 0);
+}
+
+function cutTables({ cuts, nets }: CriticalArea): Block[] {
+  const used = cuts.filter(({ counts }) => counts.length > 0);
+  if (used.length === 0) return [];
+  const singles = new Int32Array(nets.length);
+  for (const { counts, nets: netOf } of used)
+    counts.forEach((count, group) => (singles[netOf[group]] += Number(count === 1)));
+  const least = Math.max(1, singles.toSorted().at(-ROWS_SHOWN) ?? 1);
+  const worst = [...singles.keys()].filter((net) => singles[net] >= least).sort((a, b) => singles[b] - singles[a]);
+  return [
+    {
+      kind: "table",
+      title: "By layer",
+      columns: ["Layer", "Vias", "With one cut", "Share (%)"],
+      rows: used.map((layer) => [
+        layer.layer,
+        layer.counts.length,
+        singleCount(layer),
+        Math.round((100 * singleCount(layer)) / layer.counts.length),
+      ]),
+    },
+    {
+      kind: "table",
+      title: "Nets with the most",
+      columns: ["Net", "Single cuts"],
+      rows: worst.slice(0, ROWS_SHOWN).map((net) => [nets[net], singles[net]]),
+    },
+    { kind: "text", text: 'For the place of each: yieldflow query "SELECT * FROM single_cuts".' },
+  ];
+}

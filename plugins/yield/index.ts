@@ -1,0 +1,152 @@
+import { definePlugin, InputError, type Metrics, type StepContext, z } from "yieldflow";
+import { checkLayerNames, type CriticalArea } from "yieldflow/design";
+import { clustering, cutFailure, defectDensity, wafer } from "./kit.js";
+import { logViaYield, MODELS } from "./models.js";
+import { type Cause, type RollUp, rollUp } from "./roll-up.js";
+import { present } from "./sections.js";
+import { grossDies } from "./wafer.js";
+
+const SQUARE_MICRONS = { mm: 1e6, cm: 1e8 };
+
+async function causesOf(context: StepContext, { faults, cuts }: CriticalArea): Promise<Cause[]> {
+  const [density, failure] = [context.kit(defectDensity), context.kit(cutFailure)];
+  const [densityOf, failureOf] = [new Map(Object.entries(density.layers)), new Map(Object.entries(failure.layers))];
+  checkLayerNames(context, [...densityOf.keys()], "the kit's defect_density");
+  checkLayerNames(context, [...failureOf.keys()], "the kit's cut_failure");
+  const none = { faults: 0, logYield: 0, parametric: false };
+  return [
+    ...faults.map(({ layer, mechanism, average }) => {
+      const perSquareCentimetre = densityOf.get(layer)?.[mechanism] ?? density[mechanism];
+      return { ...none, layer, mechanism, faults: (perSquareCentimetre * average) / SQUARE_MICRONS.cm };
+    }),
+    ...cuts.map(({ layer, counts }) => ({
+      ...none,
+      layer,
+      mechanism: "cut_failure",
+      logYield: logViaYield(counts, failureOf.get(layer) ?? failure.rate),
+    })),
+    ...(await context.yieldTerms()).map((term) => {
+      const named = { ...none, mechanism: term.name, layer: term.layer };
+      return "faults" in term
+        ? { ...named, faults: term.faults }
+        : { ...named, logYield: Math.log(term.yield), parametric: true };
+    }),
+  ];
+}
+
+function lossMetrics({ losses }: RollUp): Metrics {
+  const totals = new Map<string, number>();
+  for (const { mechanism, layer, loss } of losses) {
+    const parts = layer === undefined ? [] : [`layer:${layer}`, `layer:${layer}__mechanism:${mechanism}`];
+    for (const part of [`mechanism:${mechanism}`, ...parts])
+      totals.set(`yield__loss__${part}`, (totals.get(`yield__loss__${part}`) ?? 0) + loss);
+  }
+  return Object.fromEntries([...totals].sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+export default definePlugin({
+  name: "yield",
+  kit: [defectDensity, cutFailure, clustering, wafer],
+  steps: {
+    yield: {
+      description:
+        "Estimates the yield and the good dies on a wafer, and shares the loss out among layers and mechanisms.",
+      params: z
+        .object({
+          model: z
+            .preprocess(
+              (name) => (typeof name === "string" ? name.toLowerCase().replace(/[- ]/, "_") : name),
+              z.enum(MODELS),
+            )
+            .default("negative_binomial")
+            .describe("How defects cluster."),
+          alpha: z
+            .number()
+            .positive()
+            .optional()
+            .describe("For the negative binomial model, in place of the kit's clustering."),
+          repeat: z.int().positive().optional().describe("The die is this many copies of the block."),
+          die_area: z
+            .number()
+            .positive()
+            .optional()
+            .meta({ unit: "mm²", description: "The die has this area, and is filled with layout like the block's." }),
+        })
+        .refine(
+          ({ repeat, die_area: area }) => repeat === undefined || area === undefined,
+          "give repeat or die_area, not both",
+        ),
+      reads: ["critical_area", "stack"],
+      metrics: {
+        yield__total: { description: "The share of dies that work.", better: "higher" },
+        yield__defect: { description: "The share with no fatal defect and no failed via.", better: "higher" },
+        yield__parametric: {
+          description: "The product of the yields that plugins add; 1 if there are none.",
+          better: "higher",
+        },
+        yield__loss__ppm: { description: "Dies lost in a million.", unit: "ppm", better: "lower" },
+        yield__faults: { description: "Fatal defects that a die can expect.", better: "lower" },
+        yield__dies__gross: { description: "Whole dies on a wafer.", better: "higher" },
+        yield__dies__good: { description: "Those that can be expected to work.", better: "higher" },
+        "yield__loss__layer:{L}": { description: "The share of dies lost to a layer.", better: "lower" },
+        "yield__loss__mechanism:{M}": {
+          description: "The share lost to a mechanism. These add up to 1 - yield__total.",
+          better: "lower",
+        },
+        "yield__loss__layer:{L}__mechanism:{M}": {
+          description: "The share lost to a mechanism on a layer.",
+          better: "lower",
+        },
+      },
+      tables: {
+        losses: {
+          description: "Each cause of loss, the largest first.",
+          columns: { layer: "", mechanism: "", loss: "the share of all dies" },
+        },
+      },
+      async run(context) {
+        const { model, repeat = 1, die_area: dieArea } = context.params;
+        const measured = context.read("critical_area");
+        const { die, omitted } = measured;
+        const copies = dieArea === undefined ? repeat : (dieArea * SQUARE_MICRONS.mm) / die.area;
+        const alpha = model === "negative_binomial" ? (context.params.alpha ?? context.kit(clustering)) : Infinity;
+        if (alpha === Infinity && context.params.alpha !== undefined) context.warn(`the ${model} model has no alpha`);
+        const result = rollUp(await causesOf(context, measured), { model, alpha, copies });
+
+        const sheet = context.kit(wafer);
+        const [width, height] = [die.width, die.height].map((side) => (side * Math.sqrt(copies)) / 1000);
+        const gross = grossDies(width, height, sheet);
+        if (gross === 0 && dieArea !== undefined)
+          throw new InputError(`a die of ${dieArea} mm² does not fit on the wafer`, { hint: "die_area is in mm²." });
+        const { losses } = result;
+        return {
+          metrics: {
+            yield__total: result.total,
+            yield__defect: result.defect,
+            yield__parametric: result.parametric,
+            yield__loss__ppm: 1e6 * result.loss,
+            yield__faults: result.faults,
+            yield__dies__gross: gross,
+            yield__dies__good: gross * result.total,
+            ...lossMetrics(result),
+          },
+          tables: {
+            losses: {
+              layer: losses.map(({ layer }) => layer ?? null),
+              mechanism: losses.map(({ mechanism }) => mechanism),
+              loss: losses.map(({ loss }) => loss),
+            },
+          },
+          ...present(result, {
+            model,
+            copies,
+            dieArea: (copies * die.area) / SQUARE_MICRONS.mm,
+            waferDiameter: sheet.diameter,
+            gross,
+            omitted,
+          }),
+        };
+      },
+    },
+  },
+});
