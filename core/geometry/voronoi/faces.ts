@@ -177,7 +177,7 @@ export class FaceTracer {
         const rank = this.rankAt(wedge, u);
         const label = wedgeLabel[wedge];
         if (label !== wedgeLabel[OWN] && rank < rivalRank) {
-          if (label !== wedgeLabel[rival] && rivalRank < capRank) {
+          if (label !== wedgeLabel[rival] && rivalRank <= capRank) {
             cap = rival;
             capRank = rivalRank;
           }
