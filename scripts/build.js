@@ -6,31 +6,39 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { root, sourceStamp } from "./stamp.js";
 
+const KERNELS = ["core/geometry/voronoi/assembly/faces"];
+const KERNEL_OPTIONS =
+  "-O3 --runtime stub --enable simd --uncheckedBehavior always --use abort= --noAssert --disableWarning 112".split(" ");
+const STYLES = "core/report/report.css";
+
+function compile(compiler, ...args) {
+  try {
+    execFileSync(process.execPath, [createRequire(import.meta.url).resolve(compiler), ...args], {
+      cwd: root,
+      stdio: ["ignore", 2, 2],
+    });
+  } catch {
+    process.exit(1); // The compiler has said why.
+  }
+}
+
 const dist = join(root, "dist");
 const stamp = sourceStamp();
-const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-
 rmSync(join(dist, "source-stamp"), { force: true });
-try {
-  for (const project of [".", "core/report/browser"]) {
-    execFileSync(process.execPath, [compiler, "--project", project], { cwd: root, stdio: ["ignore", 2, 2] });
-  }
-} catch {
-  process.exit(1); // The compiler has said why.
-}
+for (const project of [".", "core/report/browser"]) compile("typescript/bin/tsc", "--project", project);
+for (const kernel of KERNELS)
+  compile("assemblyscript/bin/asc.js", `${kernel}.ts`, "--outFile", `dist/${kernel}.wasm`, ...KERNEL_OPTIONS);
+copyFileSync(join(root, STYLES), join(dist, STYLES));
 
 const hash = createHash("sha256").update(readFileSync(join(root, "package.json")));
 for (const file of readdirSync(dist, { recursive: true }).sort()) {
-  if (!/\.(js|d\.ts)$/.test(file)) continue;
-  if (!existsSync(join(root, file.replace(/\.(js|d\.ts)$/, ".ts")))) rmSync(join(dist, file));
-  else if (file.endsWith(".js")) hash.update(readFileSync(join(dist, file)));
+  if (!/\.(js|d\.ts|wasm|css)$/.test(file)) continue;
+  if (!existsSync(join(root, file.replace(/\.(js|d\.ts|wasm)$/, ".ts")))) rmSync(join(dist, file));
+  else hash.update(readFileSync(join(dist, file)));
 }
 // Built-in kits are read through the code, so a change to one is a change to it.
-for (const kit of readdirSync(join(root, "flows", "kits")).sort())
-  hash.update(readFileSync(join(root, "flows", "kits", kit)));
-const styles = join("core", "report", "report.css");
-copyFileSync(join(root, styles), join(dist, styles));
-hash.update(readFileSync(join(dist, styles)));
+const kits = join(root, "flows", "kits");
+for (const kit of readdirSync(kits).sort()) hash.update(readFileSync(join(kits, kit)));
 writeFileSync(join(dist, "build-hash"), hash.digest("hex").slice(0, 32));
 chmodSync(join(dist, "core", "cli", "main.js"), 0o755);
 writeFileSync(join(dist, "source-stamp"), stamp);

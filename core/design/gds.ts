@@ -79,7 +79,7 @@ export class GdsCellBuilder {
     this.shapes.push4(SHAPE_KINDS.indexOf(kind), layer, datatype, this.keep(properties));
     this.shapes.push4(pathType, width, begin, end);
     this.shapes.push(points.length);
-    this.shapes.append(points);
+    for (let i = 0; i < points.length; i++) this.shapes.push(points[i]);
   }
 
   addReference({ cell, x, y, mirror = false, magnification = 1, angle = 0, array, properties }: GdsReference): void {
@@ -121,18 +121,35 @@ export function* shapesOf({ shapes, properties }: GdsCell): Generator<GdsShape> 
 
 export function* referencesOf({ references, children, properties }: GdsCell): Generator<GdsReference> {
   for (let at = 0; at < references.length; at += REFERENCE_SIZE) {
-    const [child, x, y, mirror, magnification, angle, kept, columns, rows, cx, cy, rx, ry] = references.subarray(at);
+    const field = (offset: number) => references[at + offset];
     yield {
-      cell: children[child],
-      x,
-      y,
-      mirror: mirror === 1,
-      magnification,
-      angle,
-      array: columns > 0 ? { columns, rows, columnEnd: [cx, cy], rowEnd: [rx, ry] } : undefined,
-      properties: kept < 0 ? undefined : properties[kept],
+      cell: children[field(0)],
+      x: field(1),
+      y: field(2),
+      mirror: field(3) === 1,
+      magnification: field(4),
+      angle: field(5),
+      properties: field(6) < 0 ? undefined : properties[field(6)],
+      array:
+        field(7) > 0
+          ? { columns: field(7), rows: field(8), columnEnd: [field(9), field(10)], rowEnd: [field(11), field(12)] }
+          : undefined,
     };
   }
+}
+
+export function gdsKey([layer, datatype]: readonly [number, number]): number {
+  return layer * 65536 + datatype;
+}
+
+/** The `gdsKey` of every layer and datatype that has a shape. */
+export function drawnLayers({ cells }: GdsLibrary): Set<number> {
+  const drawn = new Set<number>();
+  for (const { shapes } of cells) {
+    for (let at = 0; at < shapes.length; at += SHAPE_HEADER + shapes[at + 8])
+      drawn.add(shapes[at + 1] * 65536 + shapes[at + 2]);
+  }
+  return drawn;
 }
 
 /** The same cell with every length multiplied by `factor`, which must leave them integers. */

@@ -3,7 +3,7 @@ export * from "./critical-area.js";
 export * from "./datasets.js";
 export * from "./gds.js";
 export { gridOf, layoutOfDef } from "./layout/from-def.js";
-export { GdsHierarchy, gdsKey, layoutOfGds } from "./layout/from-gds.js";
+export { GdsHierarchy, layoutOfGds } from "./layout/from-gds.js";
 export { type Layout, LayoutBuilder, SHAPE, type Shapes } from "./layout/layout.js";
 export * from "./layout/of-step.js";
 export { flatten, type Tile, Tiling } from "./layout/tiles.js";
@@ -13,4 +13,5 @@ export { type CutLayer, type Extraction, extractNets, type NetRects } from "./ne
 export * from "./placement.js";
 export * from "./routing.js";
 export * from "./stack.js";
+export * from "./stack-section.js";
 export * from "./technology.js";

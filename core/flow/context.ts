@@ -32,7 +32,6 @@ export interface Surroundings {
 export class Inputs {
   private readonly hashes = new Map<string, string>();
   private readonly stamps = new Map<string, string>();
-  private base?: Kit;
 
   constructor(
     readonly around: Surroundings,
@@ -40,7 +39,7 @@ export class Inputs {
   ) {}
 
   get kit(): Kit {
-    return this.around.kit ?? (this.base ??= Kit.builtIn(BASE_KIT));
+    return this.around.kit ?? Kit.builtIn(BASE_KIT);
   }
 
   hashOf(input: string): string {

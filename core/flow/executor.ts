@@ -7,17 +7,23 @@ import { type Answer, type Job, perform } from "./worker.js";
 export interface Executor {
   /** How many tasks to keep under way. */
   readonly capacity: number;
+  /** Tasks may come soon. */
+  prepare(): Promise<void>;
   run(task: Task<unknown, unknown>, input: Uint8Array): Promise<Uint8Array>;
   close(): Promise<void>;
 }
 
-/** Worker threads, started when the first task comes. With one job, tasks run on the main thread. */
+/** Worker threads, of which two start while the first step reads its files. With one job, tasks run on the main thread. */
 export class LocalExecutor implements Executor {
   readonly capacity: number;
   private pool?: Promise<Tinypool>;
 
   constructor(private readonly jobs: number) {
     this.capacity = jobs === 1 ? 1 : 4 * jobs;
+  }
+
+  async prepare(): Promise<void> {
+    if (this.jobs > 1) await (this.pool ??= this.start());
   }
 
   async run(task: Task<unknown, unknown>, input: Uint8Array): Promise<Uint8Array> {
@@ -39,7 +45,7 @@ export class LocalExecutor implements Executor {
     // Two tasks a thread, so that none is idle while the main thread prepares or stores another.
     return new Tinypool({
       filename,
-      minThreads: 1,
+      minThreads: 2,
       maxThreads: this.jobs,
       concurrentTasksPerWorker: 2,
       idleTimeout: 60_000,

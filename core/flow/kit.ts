@@ -8,6 +8,7 @@ import { hashOf } from "../store/codec.js";
 import type { Assumption } from "../store/records.js";
 import { InputError, suggest } from "../support/errors.js";
 import { packagePath } from "../support/files.js";
+import { obtain } from "../support/lists.js";
 import { conform } from "./conform.js";
 import { entriesOf, fieldOf, type MapNode, type Node, readDocument, textOf, valueOf } from "./document.js";
 import type { KitSection } from "./kit-section.js";
@@ -22,6 +23,7 @@ interface Note {
 }
 
 const UNEXPLAINED: Note = { assumed: true, text: "The kit gives no source." };
+const builtInKits = new Map<string, Kit>();
 const notes = new WeakMap<Node, Note>();
 
 export function builtInKitNames(): string[] {
@@ -37,7 +39,7 @@ export class Kit {
   static builtIn(name: string): Kit {
     if (!builtInKitNames().includes(name))
       throw new InputError(`unknown kit "${name}"`, { hint: suggest(name, builtInKitNames()) });
-    return Kit.read(packagePath("flows", "kits", `${name}.yaml`), () => undefined, []);
+    return obtain(builtInKits, name, () => Kit.read(packagePath("flows", "kits", `${name}.yaml`), () => undefined, []));
   }
 
   /** `reference` is the name of a built-in kit or a path. `onFile` hears of each file before it is read. */

@@ -41,7 +41,6 @@ export class Runner {
   ranking?: Ranking;
   /** The files of the steps so far, with their hashes. */
   private readonly written = new Map<string, string>();
-  private readonly kits = new Map<string, Kit>();
   private unsure = false;
 
   constructor(
@@ -132,7 +131,7 @@ export class Runner {
     outcome: StepOutcome,
   ): Promise<StoredResult | undefined> {
     const { registry, store, work, useCache, onFile } = this.options;
-    const kit = current.kit ?? this.builtInKit(state.kit);
+    const kit = current.kit ?? (state.kit === undefined ? undefined : Kit.builtIn(state.kit));
     history.kit = kit?.name ?? BASE_KIT;
     const around = {
       planned,
@@ -169,10 +168,5 @@ export class Runner {
     this.unsure = true;
     for (const file of planned.outputFiles) this.written.set(file, UNKNOWN);
     return state.afterUnknown(planned);
-  }
-
-  private builtInKit(name: string | undefined): Kit | undefined {
-    if (name !== undefined && !this.kits.has(name)) this.kits.set(name, Kit.builtIn(name));
-    return name === undefined ? undefined : this.kits.get(name);
   }
 }

@@ -47,6 +47,7 @@ export async function execute(
   const progress = (done: number, total: number) => table.hooks.stepProgress.call({ id, uses: step.name }, done, total);
   const tasks = new TaskRunner(services, progress);
   const trace = new Trace();
+  await services.executor.prepare();
   try {
     const context = createContext(inputs, trace, { store, tasks, signal, progress });
     const { made, ...rest } = packResult((await step.definition.run(context)) ?? {}, planned);

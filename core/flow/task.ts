@@ -1,4 +1,7 @@
-/** Tasks: pure functions from plain data to plain data. They run on worker threads, and are cached one by one. */
+/**
+ * `yieldflow/tasks`: pure functions from plain data to plain data. They run on worker threads, and are cached one by
+ * one. This entry loads nothing else, so that a worker starts quickly.
+ */
 
 export interface Task<Input, Output> {
   /** The URL of the module that exports the task, and the name that it is exported under. */

@@ -98,3 +98,10 @@ export function polygonArea(points: ArrayLike<number>): number {
   }
   return Math.abs(twice) / 2;
 }
+
+/** Whether a polygon is four corners joined by sides parallel to the axes. */
+export function isRectangle(p: ArrayLike<number>): boolean {
+  if (p.length !== 8) return false;
+  if (p[0] === p[2]) return p[3] === p[5] && p[4] === p[6] && p[7] === p[1];
+  return p[1] === p[3] && p[2] === p[4] && p[5] === p[7] && p[6] === p[0];
+}

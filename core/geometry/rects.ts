@@ -12,8 +12,8 @@ export interface Box {
 /** Four integers a rectangle: x0, y0, x1, y1. */
 export type Rects = Int32Array;
 
-/** Coordinates stay within this, so that the difference of two is still a 32-bit integer. */
-export const COORDINATE_LIMIT = 2 ** 30 - 1;
+/** Coordinates stay within this, so that the difference of two distances is still a 32-bit integer. */
+export const COORDINATE_LIMIT = 2 ** 29 - 1;
 
 /** A box that holds nothing until it is extended. */
 export function emptyBox(): Box {
@@ -73,7 +73,9 @@ export function clipped(rects: Rects, window: Box): Rects {
 }
 
 export function shifted(rects: Rects, dx: number, dy: number): Rects {
-  return rects.map((value, i) => value + (i & 1 ? dy : dx));
+  const out = new Int32Array(rects.length);
+  for (let i = 0; i < rects.length; i++) out[i] = rects[i] + (i & 1 ? dy : dx);
+  return out;
 }
 
 /** The same rectangles with x and y exchanged. */
@@ -90,6 +92,6 @@ export function forEachTouch(probes: Rects, rects: Rects, visit: (probe: number,
   for (let i = 0; i < rects.length; i += 4) index.add(rects[i], rects[i + 1], rects[i + 2], rects[i + 3]);
   index.finish();
   for (let i = 0; i < probes.length; i += 4) {
-    for (const j of index.search(probes[i], probes[i + 1], probes[i + 2], probes[i + 3])) visit(i / 4, j);
+    for (const j of index.search(probes[i], probes[i + 1], probes[i + 2], probes[i + 3])) visit(i >> 2, j);
   }
 }

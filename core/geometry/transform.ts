@@ -34,7 +34,11 @@ const UPRIGHT = ORIENTATIONS.map((_, orientation) => oriented(orientation));
 
 /** Which of the eight orientations a transform has, or -1 if it scales or turns by another angle. */
 export function orientationOf({ xx, xy, yx, yy }: Transform): number {
-  return UPRIGHT.findIndex((t) => t.xx === xx && t.xy === xy && t.yx === yx && t.yy === yy);
+  for (let orientation = 0; orientation < UPRIGHT.length; orientation++) {
+    const upright = UPRIGHT[orientation];
+    if (upright.xx === xx && upright.xy === xy && upright.yx === yx && upright.yy === yy) return orientation;
+  }
+  return -1;
 }
 
 /** `inner` first, then `outer`. */

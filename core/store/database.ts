@@ -67,6 +67,7 @@ function prepareToWrite(db: Database, version: number, steps: string[]): void {
   if (version === 0) db.pragma("page_size = 16384");
   db.pragma("journal_mode = WAL");
   db.pragma("synchronous = NORMAL");
+  db.pragma("wal_autocheckpoint = 4096"); // 64 MB: each checkpoint waits for the disk.
   if (version === steps.length) return;
   db.transaction(() => {
     for (const sql of steps.slice(versionOf(db, steps.length))) db.exec(sql);

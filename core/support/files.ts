@@ -26,9 +26,12 @@ export function causeOf(error: unknown): string {
   return CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
 }
 
+/** This file runs from dist/core/support. */
+const PACKAGE_ROOT = join(fileURLToPath(import.meta.url), "../../../..");
+
 /** A path inside the installed package. */
 export function packagePath(...parts: string[]): string {
-  return join(dirname(fileURLToPath(import.meta.resolve("yieldflow/package.json"))), ...parts);
+  return join(PACKAGE_ROOT, ...parts);
 }
 
 function isGzip(bytes: Buffer): boolean {

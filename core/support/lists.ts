@@ -4,7 +4,7 @@ export class IntList {
   data: Int32Array;
   length = 0;
 
-  constructor(capacity = 64) {
+  constructor(capacity = 16) {
     this.data = new Int32Array(capacity);
   }
 
@@ -32,7 +32,7 @@ export class IntList {
   /** Makes room for `extra` more values. This may replace `data`. */
   reserve(extra: number): void {
     if (this.length + extra <= this.data.length) return;
-    const larger = new Int32Array(Math.max(2 * this.data.length, this.length + extra));
+    const larger = new Int32Array(Math.max((this.length < 1 << 20 ? 4 : 2) * this.data.length, this.length + extra));
     larger.set(this.data);
     this.data = larger;
   }

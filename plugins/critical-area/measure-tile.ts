@@ -9,9 +9,9 @@
  *
  * which is a ramp in d for a level boundary and the difference of two parabolas for a sloping one.
  */
-import { defineTask } from "yieldflow";
 import type { AreaCurve } from "yieldflow/design";
 import { boxAt, type Grid, type Rects, type Sites, squareAt, type Strip, traceDiagram } from "yieldflow/geometry";
+import { defineTask } from "yieldflow/tasks";
 import { parabolaAverage, rampAverage } from "./size-law.js";
 import { CurveTally, VictimTally } from "./tally.js";
 

@@ -10,6 +10,7 @@ import {
 } from "yieldflow";
 import {
   type DefDesign,
+  drawnLayers,
   GdsHierarchy,
   type GdsLibrary,
   LAYOUT_DATASETS,
@@ -21,7 +22,6 @@ import {
 } from "yieldflow/design";
 import { linkGds, readDef, readGds, readLef, readSource, Warnings } from "yieldflow/formats";
 import { boundsOf, ORIENTATIONS, polygonArea } from "yieldflow/geometry";
-import { drawnLayers } from "./recognise.js";
 import { chooseStack } from "./stack.js";
 
 const params = z

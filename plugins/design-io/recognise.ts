@@ -1,14 +1,6 @@
 /** Tells the process of a design from its cells, sites and GDS layers. */
 import { defineKitSection, z } from "yieldflow";
-import {
-  gdsKey,
-  type GdsLibrary,
-  gdsNumber,
-  type Library,
-  shapesOf,
-  type Technology,
-  wildcard,
-} from "yieldflow/design";
+import { gdsKey, type GdsLibrary, gdsNumber, type Library, type Technology, wildcard } from "yieldflow/design";
 
 export const recogniseSection = defineKitSection(
   "recognise",
@@ -25,12 +17,6 @@ export const recogniseSection = defineKitSection(
 );
 
 type Signs = z.output<typeof recogniseSection.schema>;
-
-export function drawnLayers({ cells }: GdsLibrary): Set<number> {
-  const drawn = new Set<number>();
-  for (const cell of cells) for (const { layer, datatype } of shapesOf(cell)) drawn.add(gdsKey([layer, datatype]));
-  return drawn;
-}
 
 export interface Evidence {
   technology?: Technology;

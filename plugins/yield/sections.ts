@@ -46,13 +46,11 @@ export function present({ total, loss, losses }: RollUp, setting: Setting): Pick
       value: formatNumber(Math.round(gross * total)),
       note: `of ${formatNumber(gross)} on ${waferDiameter} mm`,
     },
-    ...bars
-      .slice(0, 1)
-      .map(({ label, value }) => ({
-        label: "Largest cause",
-        value: label,
-        note: `${Math.round((100 * value) / scale / loss)}% of the loss`,
-      })),
+    ...bars.slice(0, 1).map(({ label, value }) => ({
+      label: "Largest cause",
+      value: label,
+      note: `${Math.round((100 * value) / scale / loss)}% of the loss`,
+    })),
   ];
   const left = omitted.length > 0 ? ` Not measured, and so not counted: ${omitted.join(", ")}.` : "";
   const text = `An estimate from the kit's defect statistics, by the ${model.replace("_", " ")} model, for a die of ${die}.${left}`;

@@ -14,7 +14,8 @@ const NUMBERS = { active: 2, poly: 5, contact: 6, metal1: 7, via1: 8, metal2: 9,
 export function cellOf(name, shapes, { references = [], texts = [] } = {}) {
   const cell = new GdsCellBuilder(name);
   for (const [layer, list] of Object.entries(shapes)) {
-    for (const points of list) cell.addShape({ kind: "boundary", layer: NUMBERS[layer], datatype: 0, points: polygonOf(points) });
+    for (const points of list)
+      cell.addShape({ kind: "boundary", layer: NUMBERS[layer], datatype: 0, points: polygonOf(points) });
   }
   for (const reference of references) cell.addReference(reference);
   for (const { layer, ...text } of texts) cell.addText({ ...text, layer: NUMBERS[layer], datatype: 1 });

@@ -11,7 +11,12 @@ export const REFERENCE = join(SHARED, "tools", "critical-area-reference");
 
 function placed(name, kit, def = "routed.def") {
   const library = (file) => join(SHARED, "data", kit, file);
-  return { kit, layout: join(SHARED, "data", "designs", name, def), lef: [library("tech.lef"), library("cells.lef")], cells: library("cells.gds") };
+  return {
+    kit,
+    layout: join(SHARED, "data", "designs", name, def),
+    lef: [library("tech.lef"), library("cells.lef")],
+    cells: library("cells.gds"),
+  };
 }
 
 export const DESIGNS = {
@@ -23,7 +28,16 @@ export const DESIGNS = {
 };
 
 export function referenceArgs({ layout, kit, lef }, layers, sizes) {
-  return [layout, "--kit", kit, ...lef.flatMap((file) => ["--lef", file]), "--layers", layers.join(), "--sizes", sizes.join()];
+  return [
+    layout,
+    "--kit",
+    kit,
+    ...lef.flatMap((file) => ["--lef", file]),
+    "--layers",
+    layers.join(),
+    "--sizes",
+    sizes.join(),
+  ];
 }
 
 /** What KLayout's polygon booleans give. */

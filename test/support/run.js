@@ -23,7 +23,10 @@ export function folderWith(files = {}) {
 export function write(folder, files) {
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), typeof content === "string" || content instanceof Uint8Array ? content : JSON.stringify(content, null, 2));
+    writeFileSync(
+      join(folder, name),
+      typeof content === "string" || content instanceof Uint8Array ? content : JSON.stringify(content, null, 2),
+    );
   }
 }
 
@@ -52,7 +55,8 @@ export function start(cwd, ...args) {
   const child = spawn(process.execPath, [CLI, ...args], { cwd });
   children.push(child);
   const output = { stdout: "", stderr: "" };
-  for (const stream of ["stdout", "stderr"]) child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
+  for (const stream of ["stdout", "stderr"])
+    child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
   return { child, output, ended: new Promise((resolve) => child.on("close", resolve)) };
 }
 

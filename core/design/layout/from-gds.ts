@@ -11,14 +11,18 @@ import {
 } from "../../geometry/transform.js";
 import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
-import { type GdsCell, type GdsLibrary, type GdsReference, type GdsShape, referencesOf, shapesOf } from "../gds.js";
-import type { GdsNumber, StackLayer } from "../stack.js";
+import {
+  type GdsCell,
+  gdsKey,
+  type GdsLibrary,
+  type GdsReference,
+  type GdsShape,
+  referencesOf,
+  shapesOf,
+} from "../gds.js";
+import type { StackLayer } from "../stack.js";
 import { byName } from "../technology.js";
 import { type Layout, LayoutBuilder, type ShapeList } from "./layout.js";
-
-export function gdsKey([layer, datatype]: GdsNumber): number {
-  return layer * 65536 + datatype;
-}
 
 /** The polygons that a shape draws. `magnification` is what its cell is shown at. */
 function polygonsOf(
@@ -35,8 +39,8 @@ function polygonsOf(
 
 /** Calls `visit` with each copy that a reference places, or only with those at the corners of an array. */
 function forEachCopy(reference: GdsReference, visit: (transform: Transform) => void, cornersOnly = false): void {
-  const { x, y, array } = reference;
-  const first = similarity({ ...reference, dx: x, dy: y });
+  const { x, y, mirror, magnification, angle, array } = reference;
+  const first = similarity({ mirror, magnification, angle, dx: x, dy: y });
   if (!array) return visit(first);
   const { columns, rows, columnEnd, rowEnd } = array;
   const stride = (count: number) => (cornersOnly ? Math.max(1, count - 1) : 1);
@@ -88,9 +92,14 @@ export class GdsHierarchy {
   private boundsUnder(cell: GdsCell, transform: Transform): Box {
     const box = emptyBox();
     const include = ({ x0, y0, x1, y1 }: Box) => extend(box, x0, y0, x1, y1);
+    const { xx, xy, yx, yy, dx, dy } = transform;
+    const magnification = magnificationOf(transform);
     for (const shape of shapesOf(cell)) {
-      for (const polygon of polygonsOf(shape, magnificationOf(transform)))
-        include(boundsOf(transformPoints(transform, polygon)));
+      for (const points of polygonsOf(shape, magnification)) {
+        for (let i = 0; i < points.length; i += 2) {
+          extend(box, xx * points[i] + xy * points[i + 1] + dx, yx * points[i] + yy * points[i + 1] + dy);
+        }
+      }
     }
     for (const { x, y } of cell.texts) include(boundsOf(transformPoints(transform, [x, y])));
     for (const reference of referencesOf(cell)) {

@@ -2,7 +2,7 @@
  * A layout as analyses want it, whether it came from a DEF or a GDS: rectangles on one integer grid, most of them
  * in masters that are placed many times. It is never flattened as a whole; tiles are.
  */
-import { fracture } from "../../geometry/polygon.js";
+import { fracture, isRectangle } from "../../geometry/polygon.js";
 import { type Box, COORDINATE_LIMIT, emptyBox, extend, type Rects } from "../../geometry/rects.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
@@ -63,8 +63,11 @@ export class ShapeList {
 
     const { pieces } = this;
     pieces.length = 0;
-    if (rounded.length === 4) {
-      const [ax, ay, bx, by] = rounded;
+    if (rounded.length === 4 || isRectangle(rounded)) {
+      const ax = rounded[0];
+      const ay = rounded[1];
+      const bx = rounded[rounded.length / 2];
+      const by = rounded[rounded.length / 2 + 1];
       if (ax !== bx && ay !== by) pieces.push4(Math.min(ax, bx), Math.min(ay, by), Math.max(ax, bx), Math.max(ay, by));
     } else if (fracture(rounded, this.owner.step, pieces)) this.owner.slanted = true;
     for (let i = 0; i < pieces.length; i += 4) {

@@ -194,7 +194,7 @@ function readElement(records: Records, cell: GdsCellBuilder, warnings: Warnings)
     if (layer === undefined) throw records.error(`a ${kind} has no layer`);
     if (kind === "path" && ![0, 1, 2, 4].includes(pathType)) throw records.error(`there is no path type ${pathType}`);
     const closed = points.length > 2 && points[0] === points.at(-2) && points[1] === points.at(-1);
-    if (closed && (kind === "boundary" || kind === "box")) points.length -= 2;
+    if (closed && (kind === "boundary" || kind === "box")) points.splice(-2);
     cell.addShape({
       kind,
       layer,

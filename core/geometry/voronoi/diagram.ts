@@ -7,8 +7,8 @@
  */
 import { IntList } from "../../support/lists.js";
 import type { Box } from "../rects.js";
-import { FaceTracer, type Strip } from "./faces.js";
-import { farthestIn, nearestIn, type Sites, TwoLeast, UNBOUNDED } from "./sites.js";
+import { FaceTracer, LARGEST_BOX, type Strip } from "./faces.js";
+import { farthestIn, isWithin, type Sites, TwoLeast, UNBOUNDED } from "./sites.js";
 
 export interface DiagramVisitor {
   /** No box straddles a multiple of this. It lets a visitor bin its results exactly. */
@@ -19,15 +19,18 @@ export interface DiagramVisitor {
 }
 
 /** Measured on routed standard-cell layers: below this many sites, tracing is quicker than halving again. */
-const FEW_SITES = 20;
+const FEW_SITES = 48;
+
+const idleTracers: FaceTracer[] = [];
 
 /**
  * Reports strips that tile `window` exactly, or none if there are fewer labels than the order.
  * Where sites tie over an area, the one with the lower index is the nearer.
  */
 export function traceDiagram(sites: Sites, window: Box, visitor: DiagramVisitor): void {
-  const { sides, labels, order } = sites;
-  const tracer = new FaceTracer(sites, (strip) => visitor.strip(strip));
+  const { sides, labels } = sites;
+  const tracer = idleTracers.pop() ?? new FaceTracer();
+  const emit = (strip: Strip) => visitor.strip(strip);
   const bounds = new TwoLeast();
   /** The sites of each box on the way down, one list after another. */
   const stack = new IntList(4 * labels.length + 1);
@@ -37,30 +40,36 @@ export function traceDiagram(sites: Sites, window: Box, visitor: DiagramVisitor)
     stack.length = end;
     stack.reserve(end - start);
     const { data } = stack;
-    bounds.reset();
-    for (let i = start; i < end; i++) bounds.offer(farthestIn(sides, data[i], box), labels[data[i]]);
-    const bound = bounds.ofOrder(order);
+    const bound = boundIn(sites, box, data.subarray(start, end), bounds);
     if (bound === UNBOUNDED) return;
 
+    const { first, firstLabel } = bounds;
     let stop = end;
     for (let i = start; i < end; i++) {
-      const site = data[i];
-      if (nearestIn(sides, site, box) < (labels[site] === bounds.firstLabel ? bounds.first : bound))
-        data[stop++] = site;
+      const site = (data[stop] = data[i]);
+      stop += +isWithin(sides, site, box, labels[site] === firstLabel ? first : bound);
     }
     const size = Math.max(box.x1 - box.x0, box.y1 - box.y0);
     if (stop - end > FEW_SITES && bound > size) stop = end + dropShadowed(sites, box, data.subarray(end, stop));
 
-    const halves = halve(box, visitor.pitch, stop - end > FEW_SITES);
+    const halves = halve(box, visitor.pitch, stop - end > FEW_SITES || size > LARGEST_BOX);
     if (halves) {
       descend(halves[0], end, stop);
       descend(halves[1], end, stop);
     } else {
       visitor.enter(box);
-      tracer.trace(box, data.subarray(end, stop), bound);
+      tracer.trace(sites, { box, members: data.subarray(end, stop), bound, emit });
     }
   }
   descend(window, 0, labels.length);
+  idleTracers.push(tracer);
+}
+
+/** No point of the box is farther than this from the site that owns it. */
+function boundIn({ sides, labels, order }: Sites, box: Box, members: Int32Array, least: TwoLeast): number {
+  least.reset();
+  for (let i = 0; i < members.length; i++) least.offer(farthestIn(sides, members[i], box), labels[members[i]]);
+  return least.ofOrder(order);
 }
 
 /** Cuts at a multiple of `pitch` if one is inside the box, or else in the middle if it is `crowded`. */

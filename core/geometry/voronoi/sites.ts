@@ -20,19 +20,29 @@ export interface Sites {
   order: 1 | 2;
 }
 
-/** The least distance from a site to a point of `box`, rounded down to an integer. */
-export function nearestIn(sides: Int32Array, site: number, box: Box): number {
+/** Math.max of two integers whose difference is a 32-bit integer too, with no branch for the processor to guess. */
+function greater(a: number, b: number): number {
+  const gap = (a - b) | 0;
+  return (a - (gap & (gap >> 31))) | 0;
+}
+
+/** Whether a site is nearer than `distance` to some point of `box`. */
+export function isWithin(sides: Int32Array, site: number, box: Box, distance: number): boolean {
   const x0 = sides[4 * site];
   const y0 = sides[4 * site + 1];
   const x1 = sides[4 * site + 2];
   const y1 = sides[4 * site + 3];
-  return Math.max(x0 - box.x1, box.x0 - x1, (x0 - x1) >> 1, y0 - box.y1, box.y0 - y1, (y0 - y1) >> 1);
+  const across = greater(greater(x0 - box.x1, box.x0 - x1), (x0 - x1) >> 1);
+  return greater(across, greater(greater(y0 - box.y1, box.y0 - y1), (y0 - y1) >> 1)) < distance;
 }
 
 /** The greatest distance from a site to a point of `box`. */
 export function farthestIn(sides: Int32Array, site: number, box: Box): number {
   const at = 4 * site;
-  return Math.max(sides[at] - box.x0, box.x1 - sides[at + 2], sides[at + 1] - box.y0, box.y1 - sides[at + 3]);
+  return greater(
+    greater(sides[at] - box.x0, box.x1 - sides[at + 2]),
+    greater(sides[at + 1] - box.y0, box.y1 - sides[at + 3]),
+  );
 }
 
 /** Greater than any distance. */

@@ -18,10 +18,12 @@ function components(nodes, neighboursOf) {
 export function bruteForce(layers, side) {
   const pixels = layers.map((rects, layer) => {
     const drawn = new Map();
-    for (const [x0, y0, x1, y1] of rects) for (let x = x0; x < x1; x++) for (let y = y0; y < y1; y++) drawn.set(`${x},${y}`, { x, y, layer });
+    for (const [x0, y0, x1, y1] of rects)
+      for (let x = x0; x < x1; x++) for (let y = y0; y < y1; y++) drawn.set(`${x},${y}`, { x, y, layer });
     return drawn;
   });
-  const touching = ({ x, y }, layer) => NEIGHBOURS.flatMap(([dx, dy]) => pixels[layer]?.get(`${x + dx},${y + dy}`) ?? []);
+  const touching = ({ x, y }, layer) =>
+    NEIGHBOURS.flatMap(([dx, dy]) => pixels[layer]?.get(`${x + dx},${y + dy}`) ?? []);
   const all = pixels.flatMap((drawn) => [...drawn.values()]);
   const polygon = components(all, (pixel) => touching(pixel, pixel.layer));
   const net = components(all, (pixel) => [-1, 0, 1].flatMap((step) => touching(pixel, pixel.layer + step)));
@@ -30,7 +32,8 @@ export function bruteForce(layers, side) {
   function areaWhere(size, faulty) {
     let count = 0;
     for (let x = 0.25; x < side; x += 0.5) {
-      for (let y = 0.25; y < side; y += 0.5) count += Number(faulty(x - size / 2, y - size / 2, x + size / 2, y + size / 2));
+      for (let y = 0.25; y < side; y += 0.5)
+        count += Number(faulty(x - size / 2, y - size / 2, x + size / 2, y + size / 2));
     }
     return count / 4;
   }
@@ -54,17 +57,29 @@ export function bruteForce(layers, side) {
       if (!has(x - 1, y)) rows.push([x, right, y]);
       if (!has(x, y - 1)) columns.push([y, top, x]);
     }
-    const covers = (runs, low, high, from, to) => runs.some(([a, b, at]) => low < a && b < high && at + 1 > from && at < to);
+    const covers = (runs, low, high, from, to) =>
+      runs.some(([a, b, at]) => low < a && b < high && at + 1 > from && at < to);
     return areaWhere(size, (x0, y0, x1, y1) => covers(rows, x0, x1, y0, y1) || covers(columns, y0, y1, x0, x1));
   }
 
   function viaBlock(size) {
     const cuts = [...pixels[1].values()];
     const polygonsOn = (layer) => new Set([...pixels[layer].values()].map((pixel) => polygon.get(pixel)));
-    const landing = (layer, target) => new Set(cuts.filter((cut) => touching(cut, layer).some((pixel) => polygon.get(pixel) === target)).map((cut) => polygon.get(cut)));
+    const landing = (layer, target) =>
+      new Set(
+        cuts
+          .filter((cut) => touching(cut, layer).some((pixel) => polygon.get(pixel) === target))
+          .map((cut) => polygon.get(cut)),
+      );
     const [lowers, uppers] = [0, 2].map((layer) => [...polygonsOn(layer)].map((target) => landing(layer, target)));
-    const groups = lowers.flatMap((lower) => uppers.map((upper) => cuts.filter((cut) => lower.has(polygon.get(cut)) && upper.has(polygon.get(cut))))).filter((group) => group.length > 0);
-    return areaWhere(size, (x0, y0, x1, y1) => groups.some((group) => group.every(({ x, y }) => x0 < x && x + 1 < x1 && y0 < y && y + 1 < y1)));
+    const groups = lowers
+      .flatMap((lower) =>
+        uppers.map((upper) => cuts.filter((cut) => lower.has(polygon.get(cut)) && upper.has(polygon.get(cut)))),
+      )
+      .filter((group) => group.length > 0);
+    return areaWhere(size, (x0, y0, x1, y1) =>
+      groups.some((group) => group.every(({ x, y }) => x0 < x && x + 1 < x1 && y0 < y && y + 1 < y1)),
+    );
   }
 
   return { short, open, via_block: (_, size) => viaBlock(size), area: (layer) => pixels[layer].size };

@@ -12,8 +12,14 @@ const PEAK = 1.5;
 
 function rectangles(side, { longest, most }) {
   const length = (max) => fc.integer({ min: 1, max });
-  const shape = fc.oneof(fc.tuple(length(longest), length(2)), fc.tuple(length(2), length(longest)), fc.tuple(length(4), length(4)));
-  const rectangle = fc.tuple(fc.nat(side - 1), fc.nat(side - 1), shape).map(([x, y, [width, height]]) => [x, y, Math.min(side, x + width), Math.min(side, y + height)]);
+  const shape = fc.oneof(
+    fc.tuple(length(longest), length(2)),
+    fc.tuple(length(2), length(longest)),
+    fc.tuple(length(4), length(4)),
+  );
+  const rectangle = fc
+    .tuple(fc.nat(side - 1), fc.nat(side - 1), shape)
+    .map(([x, y, [width, height]]) => [x, y, Math.min(side, x + width), Math.min(side, y + height)]);
   return fc.array(rectangle, { maxLength: most, size: "max" });
 }
 
@@ -24,7 +30,11 @@ function layouts(side, most) {
 
 async function measure([metal1, via1, metal2], side, tileSize?) {
   const layout = layoutWith({ metal1, via1, metal2, die: [[0, 0, side, side]] });
-  return measureLayout(layout, { layers: LAYERS, mechanisms: MECHANISMS, peakSizeOf: () => PEAK, tileSize }, directTasks);
+  return measureLayout(
+    layout,
+    { layers: LAYERS, mechanisms: MECHANISMS, peakSizeOf: () => PEAK, tileSize },
+    directTasks,
+  );
 }
 
 function areaAt({ curve }, size) {
@@ -36,16 +46,27 @@ test.each([
   { side: 28, most: 30, runs: 40 },
   { side: 48, most: 90, runs: 6 },
 ])("all three mechanisms agree with brute force: up to $most shapes a layer", async ({ side, most, runs }) => {
-  const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 1, max: 2 * side })), { minLength: 3, maxLength: 3 });
-  const property = fc.asyncProperty(layouts(side, most), sizes, fc.constantFrom(4, 8, 20, 64), async (layers, some, tileSize) => {
-    const { result, areas } = await measure(layers, side, tileSize);
-    const truth = bruteForce(layers, side);
-    expect([...areas.values()]).toEqual([0, 1, 2].map(truth.area));
-    for (const faults of result.faults) {
-      const { layer, mechanism } = faults;
-      expect(some.map((size) => areaAt(faults, size)), `${layer} ${mechanism}`).toEqual(some.map((size) => truth[mechanism](LAYERS.indexOf(layer), size)));
-    }
+  const sizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 1, max: 2 * side })), {
+    minLength: 3,
+    maxLength: 3,
   });
+  const property = fc.asyncProperty(
+    layouts(side, most),
+    sizes,
+    fc.constantFrom(4, 8, 20, 64),
+    async (layers, some, tileSize) => {
+      const { result, areas } = await measure(layers, side, tileSize);
+      const truth = bruteForce(layers, side);
+      expect([...areas.values()]).toEqual([0, 1, 2].map(truth.area));
+      for (const faults of result.faults) {
+        const { layer, mechanism } = faults;
+        expect(
+          some.map((size) => areaAt(faults, size)),
+          `${layer} ${mechanism}`,
+        ).toEqual(some.map((size) => truth[mechanism](LAYERS.indexOf(layer), size)));
+      }
+    },
+  );
   await fc.assert(property, { numRuns: runs });
 });
 
@@ -62,8 +83,13 @@ test("the average is the integral of A(d) f(d), and both the heat map and the ne
     for (const faults of (await measure(layers, 20)).result.faults) {
       // From 40 up, a defect covers the whole die wherever it falls.
       const sizes = Array.from({ length: 20_000 }, (_, i) => (i + 0.5) / 500);
-      const areas = areasAt(faults.curve, sizes.map((size) => 2 * size));
-      const integral = sum(sizes.map((size, i) => ((areas[i] / 4) * density(size)) / 500)) + (areaAt(faults, 40) * PEAK ** 2) / (2 * 40 ** 2);
+      const areas = areasAt(
+        faults.curve,
+        sizes.map((size) => 2 * size),
+      );
+      const integral =
+        sum(sizes.map((size, i) => ((areas[i] / 4) * density(size)) / 500)) +
+        (areaAt(faults, 40) * PEAK ** 2) / (2 * 40 ** 2);
       expect(faults.average).toBeCloseTo(integral, 4);
       expect(sum(faults.heat)).toBeCloseTo(integral, 3);
       expect(sum(faults.victims.area)).toBeCloseTo(integral, 3);
