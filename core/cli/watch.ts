@@ -66,6 +66,8 @@ class Session {
   private spawn(): ChildProcess {
     const child = fork(fileURLToPath(new URL("./watch-run.js", import.meta.url)), {
       detached: true,
+      // A run on a large chip spends a seventh of its time on page faults. With glibc, huge pages spare it most of them.
+      env: { GLIBC_TUNABLES: "glibc.malloc.hugetlb=1", ...process.env },
       stdio: ["ignore", this.flags.json ? 2 : 1, 2, "ipc"],
     });
     return child.on("error", (error) => printNote(`error: a run could not be started: ${messageOf(error)}`));

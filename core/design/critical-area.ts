@@ -26,9 +26,9 @@ export interface Victims {
   /** Its share of the average, in µm². A defect that causes several faults counts for the one it causes first. */
   area: Float64Array;
   /** The smallest defect that causes the fault, and a centre at which it does. */
-  size: Float64Array;
-  x: Float64Array;
-  y: Float64Array;
+  size: Int32Array;
+  x: Int32Array;
+  y: Int32Array;
 }
 
 export interface LayerFaults {

@@ -9,7 +9,7 @@ export * from "./layout/of-step.js";
 export { flatten, type Tile, Tiling } from "./layout/tiles.js";
 export * from "./metal.js";
 export * from "./netlist.js";
-export { type CutLayer, type Extraction, extractNets, type NetRects } from "./nets/extract.js";
+export { type CutLayer, type Extraction, extractNets, type NetRects, type Slabs } from "./nets/extract.js";
 export * from "./placement.js";
 export * from "./routing.js";
 export * from "./stack.js";

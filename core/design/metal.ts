@@ -136,10 +136,17 @@ class RoutePen {
         if (run.length > 1) this.drawRun(run, { route, layer, rule, net });
         run = [step.kind === "virtual" ? step : here];
         if (step.kind === "virtual") continue;
-        const [columns, rows, dx, dy] = step.array ?? [1, 1, 0, 0];
-        for (let i = 0; i < columns * rows; i++) {
-          const [x, y] = [here.x + (i % columns) * dx, here.y + Math.floor(i / columns) * dy];
-          this.visitor.via(step.via, { x, y, orientation: step.orientation ?? 0 }, net);
+        const orientation = step.orientation ?? 0;
+        if (!step.array) this.visitor.via(step.via, { x: here.x, y: here.y, orientation }, net);
+        else {
+          const [columns, rows, dx, dy] = step.array;
+          for (let i = 0; i < columns * rows; i++) {
+            this.visitor.via(
+              step.via,
+              { x: here.x + (i % columns) * dx, y: here.y + Math.floor(i / columns) * dy, orientation },
+              net,
+            );
+          }
         }
         const ends = this.viaEnds.get(step.via);
         if (ends) layer = ends[0] === layer ? ends[1] : ends[1] === layer ? ends[0] : layer;

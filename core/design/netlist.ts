@@ -1,5 +1,6 @@
 /** The `netlist` dataset: instances, ports and nets, in columns so that a million cells stay cheap. */
 import { InputError } from "../support/errors.js";
+import { StringTable } from "../support/lists.js";
 import type { Library, Macro } from "./technology.js";
 
 export interface Port {
@@ -54,26 +55,27 @@ export function plainName(name: string): string {
   return name.includes("\\") ? name.replace(/\\(.)/g, "$1") : name;
 }
 
-/** Finds names as they are spelt, or failing that by their plain form. */
+/** Finds names as they are spelt, or failing that by their plain form. They are numbered in the order added. */
 export class NameIndex {
-  private readonly exact = new Map<string, number>();
+  private readonly exact = new StringTable();
   private readonly plain = new Map<string, number>();
 
   constructor(names: Iterable<string> = []) {
-    let id = 0;
-    for (const name of names) this.add(name, id++);
+    for (const name of names) this.add(name);
   }
 
-  /** Returns false if the name was there already. */
-  add(name: string, id: number): boolean {
-    const before = this.exact.size;
-    this.exact.set(name, id);
-    if (name.includes("\\")) this.plain.set(plainName(name), id);
-    return this.exact.size > before;
+  get names(): string[] {
+    return this.exact.values;
+  }
+
+  /** Returns false if the name was there already; it is then found by its new number. */
+  add(name: string): boolean {
+    if (name.includes("\\")) this.plain.set(plainName(name), this.names.length);
+    return this.exact.add(name);
   }
 
   find(name: string): number | undefined {
-    return this.exact.get(name) ?? this.plain.get(plainName(name)) ?? this.exact.get(plainName(name));
+    return this.exact.find(name) ?? this.plain.get(plainName(name)) ?? this.exact.find(plainName(name));
   }
 }
 

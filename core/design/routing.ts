@@ -1,5 +1,6 @@
 /** The `routing` dataset: wires, vias and fill as the DEF describes them. Lengths are the DEF's integer units. */
-import { Interner, IntList } from "../support/lists.js";
+import { Interner } from "../support/lists.js";
+import { VarintReader, VarintWriter } from "../support/varints.js";
 import type { Shape, Via, WireRule } from "./technology.js";
 
 /** One item of a route. `mask` is the DEF's `MASK` number as written, or empty. */
@@ -50,7 +51,7 @@ export interface NetRecord {
 
 /** Net records and their wires are packed: read them with `recordsOf`, make them with `WiringBuilder`. */
 export interface Routing {
-  packed: Int32Array;
+  packed: Uint8Array;
   words: string[];
   /** The DEF's own vias, each with the text of its definition. */
   vias: (Via & { text: string })[];
@@ -63,111 +64,107 @@ export interface Routing {
 
 const WIRE_KINDS = ["route", "RECT", "POLYGON", "VIA"] as const;
 const STEP_KINDS = ["point", "virtual", "rect", "via"] as const;
-const ABSENT = -0x80000000;
 
+/** A record is the length of its wires, the wires, and then its own fields. */
 export class WiringBuilder {
-  private readonly out = new IntList();
+  private readonly out = new VarintWriter();
   private readonly words = new Interner();
+  private start = this.out.openLength();
 
-  add({ net, special, rule, extra }: NetRecord, wires: readonly Wire[]): void {
+  /** Adds a wire to the record that the next `endRecord` describes. */
+  addWire(wire: Wire): void {
     const { out } = this;
-    out.push4(net, Number(special), this.word(rule), this.word(extra));
-    const lengthAt = out.length;
-    out.push(0);
-    for (const wire of wires) {
-      const name = wire.kind === "route" ? wire.layer : wire.name;
-      out.push4(WIRE_KINDS.indexOf(wire.kind), this.word(wire.lead), this.word(name), this.word(wire.options));
-      if (wire.kind === "route") {
-        out.push4(wire.width ?? ABSENT, this.word(wire.rule), wire.style ?? ABSENT, wire.steps.length);
-        for (const step of wire.steps) this.addStep(step);
-      } else {
-        out.push(wire.orientation ?? ABSENT);
-        this.addNumbers(wire.points);
-      }
+    out.push(WIRE_KINDS.indexOf(wire.kind));
+    this.addWord(wire.lead);
+    this.addWord(wire.kind === "route" ? wire.layer : wire.name);
+    this.addWord(wire.options);
+    if (wire.kind === "route") {
+      out.pushMaybe(wire.width);
+      this.addWord(wire.rule);
+      out.pushMaybe(wire.style);
+      out.push(wire.steps.length);
+      for (const step of wire.steps) this.addStep(step);
+    } else {
+      out.pushMaybe(wire.orientation);
+      out.pushAll(wire.points);
     }
-    out.data[lengthAt] = out.length - lengthAt - 1;
+  }
+
+  endRecord({ net, special, rule, extra }: NetRecord): void {
+    const { out } = this;
+    out.closeLength(this.start);
+    out.push(net);
+    out.push(Number(special));
+    this.addWord(rule);
+    this.addWord(extra);
+    this.start = out.openLength();
   }
 
   build(): Pick<Routing, "packed" | "words"> {
-    return { packed: this.out.toArray(), words: this.words.values };
+    return { packed: this.out.view().subarray(0, this.start), words: this.words.values };
   }
 
   private addStep(step: RouteStep): void {
     const { out } = this;
-    const head = STEP_KINDS.indexOf(step.kind) + 4 * (step.mask === "" ? 0 : 1 + this.word(step.mask));
-    if (step.kind === "point") return out.push4(head, step.x, step.y, step.extension ?? ABSENT);
-    out.push(head);
-    if (step.kind === "virtual") return out.append([step.x, step.y]);
-    if (step.kind === "rect") return this.addNumbers(step.offsets);
-    out.push(this.word(step.via));
-    out.push(step.orientation ?? ABSENT);
-    this.addNumbers(step.array ?? []);
+    out.push(STEP_KINDS.indexOf(step.kind) + 4 * (step.mask === "" ? 0 : 1 + this.words.id(step.mask)));
+    if (step.kind === "rect") out.pushAll(step.offsets);
+    else if (step.kind === "via") {
+      this.addWord(step.via);
+      out.pushMaybe(step.orientation);
+      out.pushAll(step.array ?? []);
+    } else {
+      out.push(step.x);
+      out.push(step.y);
+      if (step.kind === "point") out.pushMaybe(step.extension);
+    }
   }
 
-  private addNumbers(values: number[]): void {
-    this.out.push(values.length);
-    for (const value of values) this.out.push(value);
-  }
-
-  private word(text: string | undefined): number {
-    return text === undefined ? ABSENT : this.words.id(text);
+  private addWord(text: string | undefined): void {
+    this.out.push(text === undefined ? -1 : this.words.id(text));
   }
 }
 
-class Unpacker {
+class Unpacker extends VarintReader {
   constructor(
     private readonly routing: Routing,
-    public at: number,
-  ) {}
-
-  number(): number {
-    return this.routing.packed[this.at++];
-  }
-
-  maybeNumber(): number | undefined {
-    const value = this.number();
-    return value === ABSENT ? undefined : value;
-  }
-
-  numbers(): number[] {
-    const values: number[] = [];
-    for (let left = this.number(); left > 0; left--) values.push(this.number());
-    return values;
+    at: number,
+  ) {
+    super(routing.packed, at);
   }
 
   word(): string {
-    return this.routing.words[this.number()];
+    return this.routing.words[this.next()];
   }
 
   maybeWord(): string | undefined {
-    const id = this.maybeNumber();
-    return id === undefined ? undefined : this.routing.words[id];
+    const id = this.next();
+    return id < 0 ? undefined : this.routing.words[id];
   }
 
   wire(): Wire {
-    const kind = WIRE_KINDS[this.number()];
+    const kind = WIRE_KINDS[this.next()];
     const lead = this.word();
     const name = this.word();
     const options = this.word();
-    if (kind !== "route") return { kind, lead, name, options, orientation: this.maybeNumber(), points: this.numbers() };
-    const width = this.maybeNumber();
+    if (kind !== "route") return { kind, lead, name, options, orientation: this.maybe(), points: this.all() };
+    const width = this.maybe();
     const rule = this.maybeWord();
-    const style = this.maybeNumber();
+    const style = this.maybe();
     const steps: RouteStep[] = [];
-    for (let left = this.number(); left > 0; left--) steps.push(this.step());
+    for (let left = this.next(); left > 0; left--) steps.push(this.step());
     return { kind, lead, layer: name, width, rule, style, options, steps };
   }
 
   private step(): RouteStep {
-    const head = this.number();
+    const head = this.next();
     const kind = STEP_KINDS[head & 3];
     const mask = head < 4 ? "" : this.routing.words[(head >> 2) - 1];
-    if (kind === "point") return { kind, mask, x: this.number(), y: this.number(), extension: this.maybeNumber() };
-    if (kind === "virtual") return { kind, mask, x: this.number(), y: this.number() };
-    if (kind === "rect") return { kind, mask, offsets: this.numbers() };
+    if (kind === "point") return { kind, mask, x: this.next(), y: this.next(), extension: this.maybe() };
+    if (kind === "virtual") return { kind, mask, x: this.next(), y: this.next() };
+    if (kind === "rect") return { kind, mask, offsets: this.all() };
     const via = this.word();
-    const orientation = this.maybeNumber();
-    const array = this.numbers();
+    const orientation = this.maybe();
+    const array = this.all();
     return { kind, mask, via, orientation, array: array.length > 0 ? array : undefined };
   }
 }
@@ -179,11 +176,17 @@ export interface StoredRecord extends NetRecord {
 
 export function* recordsOf(routing: Routing): Generator<StoredRecord> {
   for (const input = new Unpacker(routing, 0); input.at < routing.packed.length;) {
-    const head = { net: input.number(), special: input.number() === 1, rule: input.maybeWord(), extra: input.word() };
-    const length = input.number();
+    const length = input.length();
     const start = input.at;
     input.at += length;
-    yield { ...head, hasWires: length > 0, wires: () => wiresBetween(routing, start, start + length) };
+    yield {
+      net: input.next(),
+      special: input.next() === 1,
+      rule: input.maybeWord(),
+      extra: input.word(),
+      hasWires: length > 0,
+      wires: () => wiresBetween(routing, start, start + length),
+    };
   }
 }
 

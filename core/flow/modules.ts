@@ -1,6 +1,6 @@
 /** Loads users' code, TypeScript or JavaScript, with no build step and no install of Yieldflow beside it. */
 import { existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { createRequire, isBuiltin as isNodeModule } from "node:module";
 import { dirname, join, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Jiti } from "jiti";
@@ -31,6 +31,7 @@ export interface Code {
 /** One for each run, so that edits between runs are seen. */
 export class ModuleLoader {
   private jiti?: Promise<Jiti>;
+  private readonly loaded = new Set<string>();
   private readonly codes = new Map<string, Code>();
 
   /** `onFile` hears of each source file before it is read, and of those that an import misses. */
@@ -63,8 +64,6 @@ export class ModuleLoader {
     }
   }
 
-  private readonly loaded = new Set<string>();
-
   /** An installed package that the module imports counts by its package.json. */
   async codeOf(entry: string): Promise<Code> {
     if (isBuiltIn(entry)) return { hash: buildHash(), files: [] };
@@ -77,7 +76,7 @@ export class ModuleLoader {
       const source = readFileSync(file);
       parts.push(hashOf(source));
       for (const [, specifier] of source.toString().matchAll(SPECIFIER)) {
-        if (OWN_PACKAGE.test(specifier)) continue;
+        if (OWN_PACKAGE.test(specifier) || isNodeModule(specifier)) continue;
         const relative = /^[./]/.test(specifier);
         const target = await this.resolve(specifier, dirname(file));
         if (target === undefined) {

@@ -1,6 +1,6 @@
 /** A step's `tasks`: each is looked up by the hash of its code and input, and computed only if it is new. */
 import { fileURLToPath } from "node:url";
-import { decode, encode, hashOf } from "../store/codec.js";
+import { decode, encode, hashOf, hashOfValue } from "../store/codec.js";
 import type { Store } from "../store/store.js";
 import type { Executor } from "./executor.js";
 import type { ModuleLoader } from "./modules.js";
@@ -43,11 +43,9 @@ export class TaskRunner implements Tasks {
       savedAt = performance.now();
     };
 
-    const obtain = async (key: string, input: Uint8Array): Promise<Uint8Array> => {
-      const known = (await begun.get(key)) ?? (useCache ? store.task(key) : undefined);
-      this.counts[known ? "reused" : "computed"]++;
-      if (known) return known;
-      const output = await executor.run(task, input);
+    const compute = async (key: string, input: unknown): Promise<Uint8Array> => {
+      this.counts.computed++;
+      const output = await executor.run(task, encode(input));
       unsaved.set(key, output);
       if (performance.now() - savedAt > SAVE_EVERY_MS) save();
       return output;
@@ -58,14 +56,16 @@ export class TaskRunner implements Tasks {
         while (next < count) {
           signal.throwIfAborted();
           const index = next++;
-          const input = encode(inputAt(index), `the input of task "${task.name}"`);
-          const key = hashOf(`${code} ${task.name} ${hashOf(input)}`);
-          const repeated = begun.has(key);
-          const pending = obtain(key, input);
+          const input = inputAt(index);
+          const key = hashOf(`${code} ${task.name} ${hashOfValue(input, `the input of task "${task.name}"`)}`);
+          const twin = begun.get(key);
+          const known = twin ?? (useCache ? store.task(key) : undefined);
+          if (known) this.counts.reused++;
+          const pending = Promise.resolve(known ?? compute(key, input));
           begun.set(key, pending);
           this.keys.add(key);
           const bytes = await pending;
-          outputs[index] = decode(repeated ? new Uint8Array(bytes) : bytes) as Output;
+          outputs[index] = decode(twin ? new Uint8Array(bytes) : bytes) as Output;
           this.progress(++done, count);
         }
       } finally {

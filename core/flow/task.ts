@@ -20,7 +20,10 @@ export function defineTask<Input, Output>(
 }
 
 export interface Tasks {
-  /** Runs a task on `count` inputs. Each is made only when its turn comes, and equal ones are run once. */
+  /**
+   * Runs a task on `count` inputs; equal ones are run once. Each is made when its turn comes and used up before the
+   * next is made, so they may share memory. The outputs share none, and are the caller's to change.
+   */
   map<Input, Output>(task: Task<Input, Output>, count: number, inputAt: (index: number) => Input): Promise<Output[]>;
 }
 

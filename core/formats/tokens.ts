@@ -8,6 +8,7 @@ import { decodeText, type Source, withoutMark } from "../support/files.js";
 
 const [NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, ZERO, SEMICOLON, BACKSLASH] = Buffer.from('\n "#*-0;\\');
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+const ORIENTATION_NAMES: readonly string[] = ORIENTATIONS;
 const CACHE_SIZE = 1 << 12;
 
 export class Tokens {
@@ -21,6 +22,7 @@ export class Tokens {
   lastEnd = 0;
   private end = 0;
   private hash = 0;
+  private lastKeyword = "";
   private readonly bytes: Buffer;
   private readonly file: string;
   private readonly cache = new Array<string>(CACHE_SIZE).fill("");
@@ -72,7 +74,9 @@ export class Tokens {
   }
 
   keyword(): string {
-    return this.word().toUpperCase();
+    const word = this.word();
+    if (word !== this.lastKeyword) this.lastKeyword = word.toUpperCase();
+    return this.lastKeyword;
   }
 
   /** A word that cannot be the last of its statement, so that a semicolon at its end is part of it. */
@@ -110,7 +114,7 @@ export class Tokens {
   /** The number in `ORIENTATIONS` of the next word, which is taken, if it is an orientation. */
   maybeOrientation(): number | undefined {
     if (this.end - this.start > 2) return undefined;
-    const orientation = ORIENTATIONS.findIndex((name) => this.at(name));
+    const orientation = ORIENTATION_NAMES.indexOf(this.peek().toUpperCase());
     if (orientation < 0) return undefined;
     this.skip();
     return orientation;

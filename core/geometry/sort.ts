@@ -2,30 +2,34 @@
 
 const BITS = 11;
 const MASK = (1 << BITS) - 1;
+const starts = new Int32Array(MASK + 2);
 
 /** The row numbers of `table`, `stride` integers a row, ordered by `columns`, the most significant first. */
 export function orderRows(table: Int32Array, stride: number, columns: readonly number[]): Int32Array {
   const count = table.length / stride;
-  let order = new Int32Array(count);
-  let next = new Int32Array(count);
+  let [order, nextOrder] = [new Int32Array(count), new Int32Array(count)];
+  // The keys travel with their rows, so that every pass reads memory in order.
+  let [keys, nextKeys] = [new Int32Array(count), new Int32Array(count)];
   for (let row = 0; row < count; row++) order[row] = row;
-  const starts = new Int32Array(MASK + 2);
 
   for (const column of columns.toReversed()) {
     let [least, most] = [table[column], table[column]];
-    for (let at = column; at < table.length; at += stride) {
-      if (table[at] < least) least = table[at];
-      else if (table[at] > most) most = table[at];
+    for (let i = 0; i < count; i++) {
+      const key = (keys[i] = table[order[i] * stride + column]);
+      if (key < least) least = key;
+      else if (key > most) most = key;
     }
     for (let shift = 0; shift < 32 && (most - least) >>> shift > 0; shift += BITS) {
-      starts.fill(0);
-      for (let at = column; at < table.length; at += stride) starts[(((table[at] - least) >>> shift) & MASK) + 1]++;
-      for (let digit = 1; digit <= MASK; digit++) starts[digit] += starts[digit - 1];
+      const digits = Math.min(MASK, (most - least) >>> shift) + 1;
+      starts.fill(0, 0, digits + 1);
+      for (let i = 0; i < count; i++) starts[(((keys[i] - least) >>> shift) & MASK) + 1]++;
+      for (let digit = 1; digit < digits; digit++) starts[digit] += starts[digit - 1];
       for (let i = 0; i < count; i++) {
-        const row = order[i];
-        next[starts[((table[row * stride + column] - least) >>> shift) & MASK]++] = row;
+        const to = starts[((keys[i] - least) >>> shift) & MASK]++;
+        nextOrder[to] = order[i];
+        nextKeys[to] = keys[i];
       }
-      [order, next] = [next, order];
+      [order, nextOrder, keys, nextKeys] = [nextOrder, order, nextKeys, keys];
     }
   }
   return order;

@@ -17,18 +17,46 @@ type Patch = [path: Path, type: ArrayName, length: number] | [path: Path, type: 
 
 const aligned = (offset: number) => Math.ceil(offset / 8) * 8;
 
+function isPlain(item: unknown): boolean {
+  return typeof item === "string" || typeof item === "boolean" || item == null || Number.isFinite(item);
+}
+
 export function hashOf(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex").slice(0, 32);
 }
 
 /** `what` names the value if it turns out not to be plain data. */
 export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer> {
+  const { header, arrays } = takeApart(value, what);
+  const headerLength = Buffer.byteLength(header);
+  const bytes = new Uint8Array(arrays.reduce((end, array) => aligned(end) + array.byteLength, 8 + headerLength));
+  const view = Buffer.from(bytes.buffer);
+  view.write(TAG);
+  view.writeUInt32LE(headerLength, 4);
+  view.write(header, 8);
+  let end = 8 + headerLength;
+  for (const { buffer, byteOffset, byteLength } of arrays) {
+    bytes.set(new Uint8Array(buffer, byteOffset, byteLength), aligned(end));
+    end = aligned(end) + byteLength;
+  }
+  return bytes;
+}
+
+/** Equal for equal data, and quicker than hashing what `encode` gives, since nothing is copied. */
+export function hashOfValue(value: unknown, what = "a value"): string {
+  const { header, arrays } = takeApart(value, what);
+  const hash = createHash("sha256").update(header);
+  for (const array of arrays) hash.update(array);
+  return hash.digest("hex").slice(0, 32);
+}
+
+function takeApart(value: unknown, what: string): { header: string; arrays: NodeJS.TypedArray[] } {
   const patches: Patch[] = [];
-  const arrays: ArrayBufferView[] = [];
+  const arrays: NodeJS.TypedArray[] = [];
   const path: Path = [];
 
   function child(item: unknown, key: string | number): unknown {
-    if (typeof item === "string" || typeof item === "boolean" || item == null || Number.isFinite(item)) return item;
+    if (isPlain(item)) return item;
     path.push(key);
     const plain = simplify(item);
     path.pop();
@@ -36,7 +64,7 @@ export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer
   }
   function simplify(item: unknown): unknown {
     if (path.length > 200) throw new StepError(`${what} contains itself, or is nested too deeply`);
-    if (Array.isArray(item)) return item.map(child);
+    if (Array.isArray(item)) return item.every(isPlain) ? item : item.map(child);
     if (
       typeof item === "object" &&
       item !== null &&
@@ -47,7 +75,7 @@ export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer
     const type = ARRAY_NAMES.find((name) => item instanceof ARRAYS[name]);
     if (type) {
       patches.push([[...path], type, (item as Uint8Array).length]);
-      arrays.push(item as ArrayBufferView);
+      arrays.push(item as NodeJS.TypedArray);
     } else if (typeof item === "number") patches.push([[...path], "number", String(item)]);
     else {
       const kind = typeof item === "object" ? item?.constructor.name : typeof item;
@@ -62,18 +90,7 @@ export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer
   }
 
   const header = JSON.stringify({ value: child(value, "value"), patches });
-  const headerLength = Buffer.byteLength(header);
-  const bytes = new Uint8Array(arrays.reduce((end, array) => aligned(end) + array.byteLength, 8 + headerLength));
-  const view = Buffer.from(bytes.buffer);
-  view.write(TAG);
-  view.writeUInt32LE(headerLength, 4);
-  view.write(header, 8);
-  let end = 8 + headerLength;
-  for (const { buffer, byteOffset, byteLength } of arrays) {
-    bytes.set(new Uint8Array(buffer, byteOffset, byteLength), aligned(end));
-    end = aligned(end) + byteLength;
-  }
-  return bytes;
+  return { header, arrays };
 }
 
 /** The typed arrays of the result share memory with `bytes`. */

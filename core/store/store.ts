@@ -6,8 +6,8 @@ import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase } from
 import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
 import { bindable, storeTable, type Table } from "./tables.js";
 
-/** SQLite refuses a value of more than about half a gigabyte. */
-const PART_SIZE = 64 << 20;
+/** SQLite copies a value twice on its way in, and refuses one of a gigabyte. */
+const PART_SIZE = 1 << 20;
 
 export interface NewResult {
   /** Null if the result must not be reused. */
@@ -39,6 +39,8 @@ const parsed = ({ id, record }: ResultRow): StoredResult => ({ id, record: JSON.
 export class Store {
   readonly db: Database;
   private readonly selectTask;
+  /** The blobs of the last result. The first step to ask for one is given it, which saves reading it back. */
+  private justSaved = new Map<string, Uint8Array>();
 
   constructor(folder: string, options: { readonly?: boolean } = {}) {
     this.db = openDatabase(join(folder, DATABASE_FILE), options);
@@ -50,11 +52,17 @@ export class Store {
   }
 
   blob(hash: string): Buffer {
-    const parts = this.db
+    const size = this.db
+      .prepare<[string], number>("SELECT total(length(bytes)) FROM stored_blobs WHERE hash = ?")
+      .pluck()
+      .all(hash)[0];
+    const bytes = Buffer.allocUnsafeSlow(size);
+    let at = 0;
+    for (const part of this.db
       .prepare<[string], Buffer>("SELECT bytes FROM stored_blobs WHERE hash = ? ORDER BY part")
       .pluck()
-      .all(hash);
-    const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+      .iterate(hash))
+      at += part.copy(bytes, at);
     if (hashOf(bytes) === hash) return bytes;
     const hint = "Move it away; the next run makes a new one.";
     throw new StepError("the design database is damaged: stored data does not match its hash", {
@@ -65,7 +73,9 @@ export class Store {
 
   /** A new copy each time, so that nothing a step does to it can reach another step. */
   value(hash: string): unknown {
-    return decode(this.blob(hash));
+    const bytes = this.justSaved.get(hash) ?? this.blob(hash);
+    this.justSaved.delete(hash);
+    return decode(bytes);
   }
 
   task(key: string): Buffer | undefined {
@@ -106,6 +116,7 @@ export class Store {
   /** All of a step's result is stored, or none of it. */
   saveResult({ key, record, blobs, metrics, tables, taskKeys }: NewResult): StoredResult {
     const { db } = this;
+    this.justSaved = blobs;
     return db.transaction(() => {
       for (const [hash, bytes] of blobs) this.saveBlob(hash, bytes);
       const text = JSON.stringify(record);

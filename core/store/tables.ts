@@ -1,10 +1,16 @@
 /** The tables that steps offer to SQL. Each has a view of the same name, with the rows of the latest complete run. */
 import { StepError } from "../support/errors.js";
-import { encode, hashOf } from "./codec.js";
+import { hashOfValue } from "./codec.js";
 import type { Database } from "./database.js";
 
+/** The values of each row; or, where a few texts recur, those and the index of each row's. */
+export type Column = ArrayLike<string | number | null> | { labels: readonly string[]; ids: ArrayLike<number> };
+
 /** Columns of equal length, by name. */
-export type Table = Record<string, ArrayLike<string | number | null>>;
+export type Table = Record<string, Column>;
+
+const lengthOf = (column: Column) => ("ids" in column ? column.ids : column).length;
+const valueAt = (column: Column, row: number) => ("ids" in column ? column.labels[column.ids[row]] : column[row]);
 
 const NAME = /^[a-z][a-z0-9_]*$/;
 const RESERVED = /^(stored_.*|sqlite_.*|runs|steps|metrics|metric_history|datasets)$/;
@@ -24,11 +30,11 @@ export function storeTable(db: Database, name: string, table: Table): number {
       hint: "Use small letters, digits and _, and no name of a built-in view or `step`.",
     });
   }
-  if (columns.length === 0 || columns.some((column) => column.length !== columns[0].length)) {
+  if (columns.length === 0 || columns.some((column) => lengthOf(column) !== lengthOf(columns[0]))) {
     throw new StepError(`table "${name}" needs one or more columns, all of one length`);
   }
 
-  const hash = hashOf(encode(table, `table "${name}"`));
+  const hash = hashOfValue(table, `table "${name}"`);
   const known = db
     .prepare<[string, string], number>("SELECT id FROM stored_tables WHERE name = ? AND hash = ?")
     .pluck()
@@ -41,7 +47,8 @@ export function storeTable(db: Database, name: string, table: Table): number {
   const insert = db.prepare(
     `INSERT INTO ${rowsTable(name)} (_content, ${quoted(names)}) VALUES (${content}${", ?".repeat(names.length)})`,
   );
-  for (let row = 0; row < columns[0].length; row++) insert.run(columns.map((column) => bindable(column[row])));
+  for (let row = 0; row < lengthOf(columns[0]); row++)
+    insert.run(columns.map((column) => bindable(valueAt(column, row))));
   return content;
 }
 

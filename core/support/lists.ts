@@ -29,11 +29,11 @@ export class IntList {
     this.length += values.length;
   }
 
-  /** Makes room for `extra` more values. This may replace `data`. */
+  /** Makes room for `extra` more values, and plenty: memory costs nothing until it is written. This may replace `data`. */
   reserve(extra: number): void {
     if (this.length + extra <= this.data.length) return;
-    const larger = new Int32Array(Math.max((this.length < 1 << 20 ? 4 : 2) * this.data.length, this.length + extra));
-    larger.set(this.data);
+    const larger = new Int32Array(Math.max(4 * this.data.length, this.length + extra));
+    larger.set(this.view());
     this.data = larger;
   }
 
@@ -61,6 +61,53 @@ export class Interner<T = string> {
   find(value: T): number | undefined {
     return this.ids.get(value);
   }
+}
+
+/** A list of strings in which each can be looked up. For a million it is several times as quick as a Map. */
+export class StringTable {
+  readonly values: string[] = [];
+  /** Pairs of a hash and a place in `values` plus one. */
+  private slots = new Int32Array(16);
+
+  /** Returns whether the string is new. */
+  add(value: string): boolean {
+    if (4 * this.values.length >= this.slots.length) this.grow();
+    const hash = hashOfText(value);
+    const at = this.probe(hash, value);
+    const fresh = this.slots[at + 1] === 0;
+    this.slots[at] = hash;
+    this.slots[at + 1] = this.values.push(value);
+    return fresh;
+  }
+
+  find(value: string): number | undefined {
+    const found = this.slots[this.probe(hashOfText(value), value) + 1];
+    return found === 0 ? undefined : found - 1;
+  }
+
+  private probe(hash: number, value?: string): number {
+    const { slots, values } = this;
+    for (let at = (2 * hash) & (slots.length - 1); ; at = (at + 2) & (slots.length - 1)) {
+      if (slots[at + 1] === 0 || (slots[at] === hash && values[slots[at + 1] - 1] === value)) return at;
+    }
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    this.slots = new Int32Array(2 * old.length);
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      const at = this.probe(old[from]);
+      this.slots[at] = old[from];
+      this.slots[at + 1] = old[from + 1];
+    }
+  }
+}
+
+function hashOfText(text: string): number {
+  let hash = 0x811c9dc5 | 0;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return (hash ^ (hash >>> 15)) & 0x3fffffff;
 }
 
 /** Numbers distinct pairs of 32-bit integers in order of first appearance; much quicker than a Map. */

@@ -12,90 +12,170 @@ import {
   forEachSquare,
   type Grid,
   IntList,
-  orderRows,
   type Sites,
-  squareOf,
   UNBOUNDED,
 } from "yieldflow/geometry";
-import { SITE, type SiteSet } from "./sites.js";
+import type { SiteList, SiteSet } from "./sites.js";
 
 /** Along each side of a tile, whose size must be a multiple of it. */
 export const PROBES = 8;
 
-/** A probe has two slots, each a site and its greatest distance from the probe. */
-const SLOT = SITE + 1;
+/** A probe has two slots, each a site's four sides, its net, and its greatest distance from the probe. */
+const SLOT = 6;
 const [NET, DISTANCE] = [4, 5];
 
-export class Halo {
-  private readonly probes: Grid;
-  private readonly slots: Int32Array;
+/** Where one net, the ruler, is alone over a wide area, the next net is far but the ruler's own far sites are idle. */
+interface Reach {
+  box: Box;
+  farthest: number;
+  ruler: number;
+  rulerBox: Box;
+}
 
-  constructor(private readonly set: SiteSet) {
-    const { x0, y0, size, columns, rows } = set.grid;
-    const probes = (this.probes = { x0, y0, size: size / PROBES, columns: columns * PROBES, rows: rows * PROBES });
-    this.slots = new Int32Array(2 * SLOT * probes.columns * probes.rows).fill(UNBOUNDED);
-    for (const { data, length } of set.tiles) {
-      for (let at = 0; at < length; at += SITE) {
-        const column = Math.floor(((data[at] + data[at + 2]) / 2 - x0) / probes.size);
-        const row = Math.floor(((data[at + 1] + data[at + 3]) / 2 - y0) / probes.size);
-        this.offer(column, row, data, at);
-      }
+/** Memory for the sites of one tile at a time. */
+export class Workspace {
+  readonly sides = new IntList();
+  readonly labels = new IntList();
+  readonly nets = new IntList();
+  /** Each net's place in `nets` plus one, or 0 if it is not there. */
+  readonly places: Int32Array;
+
+  constructor(netCount: number) {
+    this.places = new Int32Array(netCount);
+  }
+
+  clear(): void {
+    this.sides.length = this.labels.length = 0;
+  }
+}
+
+export class Halo {
+  private readonly reaches: Reach[];
+
+  constructor(
+    private readonly set: SiteSet,
+    probes: Probes,
+  ) {
+    probes.survey(set);
+    this.reaches = set.tiles.map((_, tile) => probes.reachOf(tile));
+  }
+
+  /**
+   * Appends a tile's sites to the workspace, moved so that `origin` is at zero. Their labels number their nets in
+   * order, so that a net that comes or goes elsewhere changes nothing here. Returns the net of each label.
+   */
+  around(tile: number, origin: { x0: number; y0: number }, space: Workspace): { sites: Sites; nets: Int32Array } {
+    const { grid, order, tiles } = this.set;
+    const reach = this.reaches[tile];
+    const first = space.labels.length;
+    space.nets.length = 0;
+    if (reach.farthest < UNBOUNDED) {
+      forEachSquare(grid, reach.box, (near) => {
+        for (const list of tiles[near]) this.gather(list, reach, space);
+      });
     }
+
+    const { places } = space;
+    const [sides, labels] = [space.sides.view().subarray(4 * first), space.labels.view().subarray(first)];
+    const nets = space.nets.toArray().sort();
+    for (let label = 0; label < nets.length; label++) places[nets[label]] = label + 1;
+    for (let site = 0; site < labels.length; site++) labels[site] = places[labels[site]] - 1;
+    for (let label = 0; label < nets.length; label++) places[nets[label]] = 0;
+    for (let at = 0; at < sides.length; at += 2) {
+      sides[at] -= origin.x0;
+      sides[at + 1] -= origin.y0;
+    }
+    return { sites: { sides, labels, order }, nets };
+  }
+
+  private gather(
+    { rects, nets, flipX, flipY }: SiteList,
+    { box, farthest, ruler, rulerBox }: Reach,
+    space: Workspace,
+  ): void {
+    const { x0, y0, x1, y1 } = box;
+    for (let at = 0; at < rects.length; at += 4) {
+      const bottom = rects[at + 1 + flipY];
+      const top = rects[at + 3 - flipY];
+      if (bottom >= y1 || top <= y0) continue;
+      const left = rects[at + flipX];
+      const right = rects[at + 2 - flipX];
+      if (left >= x1 || right <= x0 || left - right >= 2 * farthest || bottom - top >= 2 * farthest) continue;
+      if (
+        nets[at >> 2] === ruler &&
+        (left >= rulerBox.x1 || right <= rulerBox.x0 || bottom >= rulerBox.y1 || top <= rulerBox.y0)
+      )
+        continue;
+      const net = nets[at >> 2];
+      space.sides.push4(left, bottom, right, top);
+      space.labels.push(net);
+      if (space.places[net] === 0) space.nets.push(net);
+      space.places[net] = 1;
+    }
+  }
+}
+
+/** The probes of all tiles. One serves every set of sites on the same grid, in turn. */
+export class Probes {
+  private readonly grid: Grid;
+  private readonly slots: Int32Array;
+  private readonly site = new Int32Array(SLOT);
+  private order = 1;
+
+  constructor({ x0, y0, size, columns, rows }: Grid) {
+    this.grid = { x0, y0, size: (size / PROBES) | 0, columns: columns * PROBES, rows: rows * PROBES };
+    this.slots = new Int32Array(2 * SLOT * this.grid.columns * this.grid.rows);
+  }
+
+  survey({ tiles, order }: SiteSet): void {
+    this.order = order;
+    this.slots.fill(UNBOUNDED);
+    for (const lists of tiles) for (const list of lists) this.seed(list);
     this.sweep(1);
     this.sweep(-1);
   }
 
-  /** The sites in order of their nets, moved by (-x, -y), and the net that each label stands for. */
-  around(tile: number, x: number, y: number): { sites: Sites; nets: Int32Array } {
-    const { grid, order, tiles } = this.set;
-    const found = new IntList(1024);
-    const { reach, farthest, ruler, rulerReach } = this.reachOf(tile);
-    const gather = (near: number) => {
-      const { data, length } = tiles[near];
-      for (let at = 0; at < length; at += SITE) {
-        const { x0, y0, x1, y1 } = data[at + NET] === ruler ? rulerReach : reach;
-        if (data[at] >= x1 || data[at + 1] >= y1 || data[at + 2] <= x0 || data[at + 3] <= y0) continue;
-        if (Math.max(data[at] - data[at + 2], data[at + 1] - data[at + 3]) >= 2 * farthest) continue;
-        found.push4(data[at] - x, data[at + 1] - y, data[at + 2] - x, data[at + 3] - y);
-        found.push(data[at + NET]);
+  reachOf(tile: number): Reach {
+    const { slots, grid } = this;
+    const firstColumn = (PROBES * tile) % grid.columns;
+    const firstRow = PROBES * Math.floor((PROBES * tile) / grid.columns);
+    const ruler = slots[2 * SLOT * (firstRow * grid.columns + firstColumn) + NET];
+    const [box, rulerBox] = [emptyBox(), emptyBox()];
+    let farthest = 0;
+    for (let row = firstRow; row < firstRow + PROBES; row++) {
+      for (let column = firstColumn; column < firstColumn + PROBES; column++) {
+        const at = 2 * SLOT * (row * grid.columns + column);
+        const x = grid.x0 + column * grid.size;
+        const y = grid.y0 + row * grid.size;
+        const bound = slots[at + (this.order - 1) * SLOT + DISTANCE];
+        const own = slots[at + NET] === ruler ? slots[at + DISTANCE] : bound;
+        extend(box, x - bound, y - bound, x + grid.size + bound, y + grid.size + bound);
+        extend(rulerBox, x - own, y - own, x + grid.size + own, y + grid.size + own);
+        farthest = Math.max(farthest, bound);
       }
-    };
-    if (farthest < UNBOUNDED) forEachSquare(grid, reach, gather);
-
-    const sorted = orderRows(found.view(), SITE, [NET]);
-    const [sides, labels, nets] = [new Int32Array(4 * sorted.length), new Int32Array(sorted.length), new IntList()];
-    const { data } = found;
-    for (let site = 0; site < sorted.length; site++) {
-      const at = SITE * sorted[site];
-      for (let i = 0; i < 4; i++) sides[4 * site + i] = data[at + i];
-      if (site === 0 || data[at + NET] !== nets.data[nets.length - 1]) nets.push(data[at + NET]);
-      labels[site] = nets.length - 1;
     }
-    return { sites: { sides, labels, order }, nets: nets.toArray() };
+    return { box, farthest, ruler, rulerBox };
   }
 
-  /** Where one net, the ruler, is alone over a wide area, the next net is far but the ruler's own far sites are idle. */
-  private reachOf(tile: number): { reach: Box; farthest: number; ruler: number; rulerReach: Box } {
-    const { slots, probes, set } = this;
-    const first = PROBES * (Math.floor(tile / set.grid.columns) * probes.columns + (tile % set.grid.columns));
-    const ruler = slots[2 * SLOT * first + NET];
-    const [reach, rulerReach] = [emptyBox(), emptyBox()];
-    let farthest = 0;
-    for (let i = 0; i < PROBES * PROBES; i++) {
-      const probe = first + Math.floor(i / PROBES) * probes.columns + (i % PROBES);
-      const at = 2 * SLOT * probe;
-      const { x0, y0, x1, y1 } = squareOf(probes, probe);
-      const bound = slots[at + (set.order - 1) * SLOT + DISTANCE];
-      const own = slots[at + NET] === ruler ? slots[at + DISTANCE] : bound;
-      extend(reach, x0 - bound, y0 - bound, x1 + bound, y1 + bound);
-      extend(rulerReach, x0 - own, y0 - own, x1 + own, y1 + own);
-      farthest = Math.max(farthest, bound);
+  private seed({ rects, nets, flipX, flipY }: SiteList): void {
+    const { site, grid } = this;
+    for (let at = 0; at < rects.length; at += 4) {
+      site[0] = rects[at + flipX];
+      site[1] = rects[at + 1 + flipY];
+      site[2] = rects[at + 2 - flipX];
+      site[3] = rects[at + 3 - flipY];
+      site[NET] = nets[at >> 2];
+      this.offer(
+        ((((site[0] + site[2]) >> 1) - grid.x0) / grid.size) | 0,
+        ((((site[1] + site[3]) >> 1) - grid.y0) / grid.size) | 0,
+        site,
+        0,
+      );
     }
-    return { reach, farthest, ruler, rulerReach };
   }
 
   private sweep(direction: 1 | -1): void {
-    const { columns, rows } = this.probes;
+    const { columns, rows } = this.grid;
     for (let i = 0; i < rows; i++) {
       const row = direction > 0 ? i : rows - 1 - i;
       for (let column = 0; i > 0 && column < columns; column++)
@@ -106,29 +186,29 @@ export class Halo {
   }
 
   private pass(column: number, row: number, from: number): void {
-    for (let slot = 0; slot < this.set.order; slot++) {
+    for (let slot = 0; slot < this.order; slot++) {
       const at = SLOT * (2 * from + slot);
       if (this.slots[at + DISTANCE] < UNBOUNDED) this.offer(column, row, this.slots, at);
     }
   }
 
   private offer(column: number, row: number, site: Int32Array, at: number): void {
-    const { slots, probes } = this;
-    const x = probes.x0 + column * probes.size;
-    const y = probes.y0 + row * probes.size;
+    const { slots, grid } = this;
+    const x = grid.x0 + column * grid.size;
+    const y = grid.y0 + row * grid.size;
     const distance = Math.max(
       site[at] - x,
-      x + probes.size - site[at + 2],
+      x + grid.size - site[at + 2],
       site[at + 1] - y,
-      y + probes.size - site[at + 3],
+      y + grid.size - site[at + 3],
     );
-    let to = 2 * SLOT * (row * probes.columns + column);
+    let to = 2 * SLOT * (row * grid.columns + column);
     const sameNet = slots[to + NET] === site[at + NET];
     if (distance >= slots[to + DISTANCE]) {
       to += SLOT;
       if (sameNet || distance >= slots[to + DISTANCE]) return;
     } else if (!sameNet) for (let i = 0; i < SLOT; i++) slots[to + SLOT + i] = slots[to + i];
-    for (let i = 0; i < SITE; i++) slots[to + i] = site[at + i];
+    for (let i = 0; i < DISTANCE; i++) slots[to + i] = site[at + i];
     slots[to + DISTANCE] = distance;
   }
 }

@@ -29,22 +29,21 @@ export function worstFaults(
 ): FaultRow[] {
   const { layer, mechanism, victims } = faults;
   const { area } = victims;
-  const least = area.length > most ? area.toSorted()[area.length - most] : 0;
-  const rows: number[] = [];
-  for (let row = 0; row < area.length; row++) if (area[row] >= least) rows.push(row);
-  return rows
-    .sort((a, b) => area[b] - area[a])
-    .slice(0, most)
-    .map((row) => ({
-      layer,
-      mechanism,
-      net: nets[victims.net[row]],
-      other_net: victims.other[row] < 0 ? null : nets[victims.other[row]],
-      area: area[row],
-      size: victims.size[row] / units,
-      x: victims.x[row] / units,
-      y: victims.y[row] / units,
-    }));
+  let rows: number[] = [];
+  const trim = () => (rows = rows.sort((a, b) => area[b] - area[a]).slice(0, most));
+  for (let row = 0, least = -1; row < area.length; row++) {
+    if (area[row] > least && rows.push(row) === 4 * most) least = area[trim()[most - 1]];
+  }
+  return trim().map((row) => ({
+    layer,
+    mechanism,
+    net: nets[victims.net[row]],
+    other_net: victims.other[row] < 0 ? null : nets[victims.other[row]],
+    area: area[row],
+    size: victims.size[row] / units,
+    x: victims.x[row] / units,
+    y: victims.y[row] / units,
+  }));
 }
 
 /** The first `most` cuts that nothing backs up, from the bottom of the die. */

@@ -10,10 +10,20 @@
  * which is a ramp in d for a level boundary and the difference of two parabolas for a sloping one.
  */
 import type { AreaCurve } from "yieldflow/design";
-import { boxAt, type Grid, type Rects, type Sites, squareAt, type Strip, traceDiagram } from "yieldflow/geometry";
+import {
+  boxAt,
+  type Grid,
+  orderRows,
+  pickRows,
+  type Rects,
+  type Sites,
+  squareAt,
+  type Strip,
+  traceDiagram,
+} from "yieldflow/geometry";
 import { defineTask } from "yieldflow/tasks";
 import { parabolaAverage, rampAverage } from "./size-law.js";
-import { CurveTally, VictimTally } from "./tally.js";
+import { CurveTally, type VictimRows, VictimTally } from "./tally.js";
 
 export interface TileJob {
   /** The part of the die that is in the tile. */
@@ -28,7 +38,7 @@ export interface TileJob {
 export interface TileFaults {
   curve: AreaCurve;
   heat: Float64Array;
-  victims: Float64Array;
+  victims: VictimRows;
 }
 
 const WEIGHT_STEPS = 2 ** 24;
@@ -41,10 +51,17 @@ export const measureTile = defineTask(
   import.meta.url,
   "measureTile",
   ({ windows, grid, diagrams }: TileJob): TileFaults[] =>
-    diagrams.map(({ sites, peak }) => {
+    diagrams.map(({ sites: found, peak }) => {
+      // Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every tile.
+      const byNet = orderRows(found.labels, 1, [0]);
+      const sites = {
+        order: found.order,
+        sides: pickRows(found.sides, 4, byNet),
+        labels: pickRows(found.labels, 1, byNet),
+      };
       const meter = new StripMeter(sites, peak, grid);
       for (let part = 0; part < windows.length / 4; part++) traceDiagram(sites, boxAt(windows, part), meter);
-      return { curve: meter.curve.build(), heat: meter.heat, victims: meter.victims.view() };
+      return { curve: meter.curve.build(), heat: meter.heat, victims: meter.victims.build() };
     }),
 );
 

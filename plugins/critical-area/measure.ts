@@ -8,24 +8,12 @@ import {
   type Layout,
   type Mechanism,
   Tiling,
-  type Victims,
 } from "yieldflow/design";
-import {
-  areaOf,
-  boundsOf,
-  clipped,
-  type Grid,
-  gridOver,
-  orderRows,
-  shifted,
-  squareAt,
-  squareOf,
-} from "yieldflow/geometry";
-import { Halo, PROBES } from "./halo.js";
-import { measureTile, type TileFaults, type TileJob, weightUnit } from "./measure-tile.js";
+import { areaOf, boundsOf, clipped, type Grid, gridOver, shifted, squareOf } from "yieldflow/geometry";
+import { addUp } from "./add-up.js";
+import { Halo, PROBES, Probes, Workspace } from "./halo.js";
+import { measureTile, type TileJob } from "./measure-tile.js";
 import { openSites, shortSites, viaSites } from "./sites.js";
-import { averageOf } from "./size-law.js";
-import { CurveTally, NET, OTHER, SIZE, VICTIM, VictimTally, WEIGHT, X, Y } from "./tally.js";
 
 /** Lengths are µm. */
 export interface MeasureOptions {
@@ -63,6 +51,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
     .map((layer, index) => ({ ...layer, index }))
     .filter(({ name }) => options.layers.includes(name));
   const cuts: CutGroupList[] = [];
+  const probes = new Probes(tiling.grid);
   const diagrams = chosen.flatMap(({ name, kind, index }) => {
     const groups = kind === "cut" ? extraction.cuts(index) : undefined;
     if (groups) cuts.push({ layer: name, ...groups });
@@ -72,7 +61,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
         const sites = groups
           ? viaSites(groups, tiling.grid)
           : (mechanism === "short" ? shortSites : openSites)(extraction, index);
-        return { layer: name, mechanism, peakSize: options.peakSizeOf(name), halo: new Halo(sites) };
+        return { layer: name, mechanism, peakSize: options.peakSizeOf(name), halo: new Halo(sites, probes) };
       });
   });
 
@@ -84,10 +73,12 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
     windows: clipped(die, squareOf(tiling.grid, index)),
   })).filter(({ windows }) => windows.length > 0);
   const places: TilePlace[] = [];
+  const space = new Workspace(extraction.netCount);
   const measured = await tasks.map(measureTile, tiles.length, (i): TileJob => {
     const { index, windows } = tiles[i];
     const own = gridOver(boundsOf(windows), grid.size);
-    const near = diagrams.map(({ halo }) => halo.around(index, own.x0, own.y0));
+    space.clear();
+    const near = diagrams.map(({ halo }) => halo.around(index, own, space));
     places[i] = { grid: own, nets: near.map(({ nets }) => nets) };
     return {
       windows: shifted(windows, -own.x0, -own.y0),
@@ -115,58 +106,5 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
     result: { unitsPerMicron: units, die: size, grid, nets, faults, cuts, omitted },
     areas: new Map(chosen.map(({ name, index }) => [name, extraction.areaOf(index) / units ** 2])),
     touching: extraction.touching,
-  };
-}
-
-function addUp(
-  parts: (TileFaults & { grid: Grid; nets: Int32Array })[],
-  grid: Grid,
-  peak: number,
-  units: number,
-): Pick<LayerFaults, "curve" | "average" | "heat" | "victims"> {
-  const [curves, victims, heat] = [new CurveTally(), new VictimTally(), new Float64Array(grid.columns * grid.rows)];
-  for (const { curve, victims: rows, nets, grid: own, heat: weights } of parts) {
-    curve.knots.forEach((knot, i) => curves.add(knot, curve.linear[i], curve.quadratic[i]));
-    weights.forEach((weight, square) => {
-      const { x0, y0 } = squareOf(own, square);
-      heat[squareAt(grid, x0, y0)] += weight;
-    });
-    for (let at = 0; at < rows.length; at += VICTIM) {
-      const row = victims.add(
-        nets[rows[at + NET]],
-        rows[at + OTHER] < 0 ? -1 : nets[rows[at + OTHER]],
-        rows[at + WEIGHT],
-      );
-      victims.offer(row, rows[at + SIZE], rows[at + X] + 2 * own.x0, rows[at + Y] + 2 * own.y0);
-    }
-  }
-  const curve = curves.build();
-  const unit = weightUnit(peak) / units ** 2;
-  return {
-    curve,
-    average: averageOf(curve, peak) / units ** 2,
-    heat: heat.map((weight) => Math.max(0, weight * unit)),
-    victims: inOrder(victims.view(), unit),
-  };
-}
-
-function inOrder(rows: Float64Array, unit: number): Victims {
-  const count = rows.length / VICTIM;
-  const pairs = new Int32Array(2 * count);
-  for (let i = 0; i < pairs.length; i++) pairs[i] = rows[VICTIM * (i >> 1) + (i & 1)];
-  const order = orderRows(pairs, 2, [0, 1]);
-  const column = (field: number, scale = 1) => {
-    const values = new Float64Array(count);
-    for (let i = 0; i < count; i++) values[i] = scale * rows[VICTIM * order[i] + field];
-    return values;
-  };
-  const [net, other] = [new Int32Array(column(NET)), new Int32Array(column(OTHER))];
-  return {
-    net,
-    other,
-    area: column(WEIGHT, unit).map((area) => Math.max(0, area)),
-    size: column(SIZE),
-    x: column(X, 0.5),
-    y: column(Y, 0.5),
   };
 }

@@ -6,79 +6,87 @@
  * span a slab of the polygon from side to side, but need only touch it along its length.
  */
 import type { CutLayer, Extraction, NetRects } from "yieldflow/design";
-import { type Grid, IntList, merge, squareAt, squareOf, transposed } from "yieldflow/geometry";
+import { type Grid, IntList, merge, obtain, pickRows, squareAt, transposed } from "yieldflow/geometry";
 
-/** `SITE` integers a site: its four sides, as in `Sites`, and its net. */
-export const SITE = 5;
-
-/** No site is nearer to any point than the tile that it is filed under. */
-export class SiteSet {
-  readonly tiles: IntList[];
-
-  constructor(
-    readonly grid: Grid,
-    readonly order: 1 | 2,
-  ) {
-    this.tiles = Array.from({ length: grid.columns * grid.rows }, () => new IntList(4 * SITE));
-  }
-
-  /** `span` has bit 1 set if the defect must span the rectangle in x, and bit 2 if in y. */
-  add(rects: Int32Array, index: number, net: number, span: number): void {
-    const at = 4 * index;
-    const dx = 2 * (span & 1);
-    const dy = span & 2;
-    const list = this.tiles[squareAt(this.grid, (rects[at] + rects[at + 2]) / 2, (rects[at + 1] + rects[at + 3]) / 2)];
-    list.push4(rects[at + dx], rects[at + 1 + dy], rects[at + 2 - dx], rects[at + 3 - dy]);
-    list.push(net);
-  }
-
-  addAll({ rects, nets }: NetRects, span: number): this {
-    for (let i = 0; i < nets.length; i++) this.add(rects, i, nets[i], span);
-    return this;
-  }
+/** Rectangles whose sides are read `flipX` and `flipY` places on: 2 if the defect must span them that way, or else 0. */
+export interface SiteList extends NetRects {
+  flipX: number;
+  flipY: number;
 }
 
-const [TOUCH, SPAN_X, SPAN_Y, COVER] = [0, 1, 2, 3];
+/** No site is nearer to any point than the tile that it is filed under. */
+export interface SiteSet {
+  grid: Grid;
+  order: 1 | 2;
+  tiles: SiteList[][];
+}
+
+type Span = Pick<SiteList, "flipX" | "flipY">;
+
+const TOUCH = { flipX: 0, flipY: 0 };
+const SPANS = { rows: { flipX: 2, flipY: 0 }, columns: { flipX: 0, flipY: 2 } };
+const COVER = { flipX: 2, flipY: 2 };
+
+function emptySet(grid: Grid, order: 1 | 2): SiteSet {
+  return { grid, order, tiles: Array.from({ length: grid.columns * grid.rows }, () => []) };
+}
+
+function listOf(rects: Int32Array, nets: Int32Array, { flipX, flipY }: Span): SiteList {
+  return { rects, nets, flipX, flipY };
+}
+
+function fileByCentre({ grid, tiles }: SiteSet, { rects, nets }: NetRects, span: Span): void {
+  const members = new Map<number, IntList>();
+  const fresh = () => new IntList();
+  for (let at = 0; at < rects.length; at += 4) {
+    obtain(members, squareAt(grid, (rects[at] + rects[at + 2]) >> 1, (rects[at + 1] + rects[at + 3]) >> 1), fresh).push(
+      at >> 2,
+    );
+  }
+  for (const [tile, own] of members)
+    tiles[tile].push(listOf(pickRows(rects, 4, own.view()), pickRows(nets, 1, own.view()), span));
+}
 
 export function shortSites(extraction: Extraction, layer: number): SiteSet {
-  const sites = new SiteSet(extraction.grid, 2);
-  sites.tiles.forEach((_, tile) => sites.addAll(extraction.slabs(layer, tile), TOUCH));
+  const sites = emptySet(extraction.grid, 2);
+  sites.tiles.forEach((lists, tile) => {
+    const { rects, nets } = extraction.slabs(layer, tile);
+    lists.push(listOf(rects, nets, TOUCH));
+  });
   return sites;
 }
 
 export function viaSites(cuts: CutLayer, grid: Grid): SiteSet {
-  return new SiteSet(grid, 1).addAll(cuts, COVER);
+  const sites = emptySet(grid, 1);
+  fileByCentre(sites, cuts, COVER);
+  return sites;
 }
 
-/** A slab that ends on a tile's border is only part of a cross-section, so those are joined up first. */
+/** A slab that ends on a tile's border is only part of a cross-section, so those are joined up, a band of tiles at a time. */
 export function openSites(extraction: Extraction, layer: number): SiteSet {
   const { grid } = extraction;
-  const sites = new SiteSet(grid, 1);
-  for (const span of [SPAN_X, SPAN_Y]) {
-    const across = span === SPAN_X;
-    const [bands, length] = across ? [grid.rows, grid.columns] : [grid.columns, grid.rows];
-    for (let band = 0; band < bands; band++) {
-      const [parts, partNets] = [new IntList(), new IntList()];
-      for (let step = 0; step < length; step++) {
+  const sites = emptySet(grid, 1);
+  const [parts, partNets] = [new IntList(), new IntList()];
+  for (const direction of ["rows", "columns"] as const) {
+    const across = direction === "rows";
+    const upright = (rects: Int32Array) => (across ? rects : transposed(rects));
+    for (let band = 0; band < grid[direction]; band++) {
+      parts.length = partNets.length = 0;
+      for (let step = 0; step < (across ? grid.columns : grid.rows); step++) {
         const tile = across ? band * grid.columns + step : step * grid.columns + band;
-        const { x0, y0 } = squareOf(grid, tile);
-        const [axis, low] = across ? [0, x0] : [1, y0];
-        const { rects, nets } = extraction.slabs(layer, tile, across ? "rows" : "columns");
-        for (let i = 0; i < nets.length; i++) {
-          if (rects[4 * i + axis] > low && rects[4 * i + axis + 2] < low + grid.size)
-            sites.add(rects, i, nets[i], span);
-          else {
-            parts.append(rects.subarray(4 * i, 4 * i + 4));
-            partNets.push(nets[i]);
-          }
-        }
+        const { rects, nets, whole } = extraction.slabs(layer, tile, direction);
+        if (whole > 0)
+          sites.tiles[tile].push(listOf(rects.subarray(0, 4 * whole), nets.subarray(0, whole), SPANS[direction]));
+        parts.append(rects.subarray(4 * whole));
+        partNets.append(nets.subarray(whole));
       }
-      const { slabs, slabOf, polygonOf, polygonCount } = merge(across ? parts.view() : transposed(parts.view()));
+      const { slabs, slabOf, polygonOf, polygonCount } = merge(upright(parts.view()));
       const netOf = new Int32Array(polygonCount);
       slabOf.forEach((slab, part) => (netOf[polygonOf[slab]] = partNets.data[part]));
-      sites.addAll(
-        { rects: across ? slabs : transposed(slabs), nets: polygonOf.map((polygon) => netOf[polygon]) },
-        span,
+      fileByCentre(
+        sites,
+        { rects: upright(slabs), nets: polygonOf.map((polygon) => netOf[polygon]) },
+        SPANS[direction],
       );
     }
   }

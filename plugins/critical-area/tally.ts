@@ -3,7 +3,7 @@
  * That is why no result depends on the tile size or on the number of workers.
  */
 import type { AreaCurve } from "yieldflow/design";
-import { PairInterner } from "yieldflow/geometry";
+import { IntList, PairInterner, UNBOUNDED } from "yieldflow/geometry";
 
 export class CurveTally {
   private readonly knots = new PairInterner();
@@ -32,46 +32,57 @@ export class CurveTally {
   }
 }
 
-/** `VICTIM` numbers for a net or pair: the two nets, its weight, its smallest fatal size, and twice that one's centre. */
-export const VICTIM = 6;
-export const [NET, OTHER, WEIGHT, SIZE, X, Y] = [0, 1, 2, 3, 4, 5];
+/** For each net or pair: its weight, its smallest fatal size, and twice the x and y of that defect's centre. */
+export interface VictimRows {
+  net: Int32Array;
+  other: Int32Array;
+  weight: Float64Array;
+  size: Int32Array;
+  x: Int32Array;
+  y: Int32Array;
+}
 
 export class VictimTally {
-  readonly pairs = new PairInterner();
-  private rows = new Float64Array(64 * VICTIM);
+  private readonly pairs = new PairInterner();
+  private readonly weight: number[] = [];
+  private readonly size = new IntList();
+  private readonly x = new IntList();
+  private readonly y = new IntList();
 
-  /** Adds weight to a pair, and returns where its row starts. */
+  /** Adds weight to a pair, and returns its row. */
   add(net: number, other: number, weight: number): number {
-    const known = this.pairs.size;
-    const at = VICTIM * this.pairs.id(net, other);
-    if (this.pairs.size > known) {
-      if (at === this.rows.length) {
-        const larger = new Float64Array(2 * at);
-        larger.set(this.rows);
-        this.rows = larger;
-      }
-      this.rows[at + NET] = net;
-      this.rows[at + OTHER] = other;
-      this.rows[at + SIZE] = Infinity;
+    const row = this.pairs.id(net, other);
+    if (row < this.weight.length) this.weight[row] += weight;
+    else {
+      this.weight.push(weight);
+      this.size.push(UNBOUNDED);
+      this.x.push(0);
+      this.y.push(0);
     }
-    this.rows[at + WEIGHT] += weight;
-    return at;
+    return row;
   }
 
-  sizeAt(at: number): number {
-    return this.rows[at + SIZE];
+  sizeAt(row: number): number {
+    return this.size.data[row];
   }
 
   /** Keeps the smallest size; of equal ones, that with the lowest and then the leftmost centre. */
-  offer(at: number, size: number, x: number, y: number): void {
-    const { rows } = this;
-    if ((size - rows[at + SIZE] || y - rows[at + Y] || x - rows[at + X]) >= 0) return;
-    rows[at + SIZE] = size;
-    rows[at + X] = x;
-    rows[at + Y] = y;
+  offer(row: number, size: number, x: number, y: number): void {
+    if ((size - this.size.data[row] || y - this.y.data[row] || x - this.x.data[row]) >= 0) return;
+    this.size.data[row] = size;
+    this.x.data[row] = x;
+    this.y.data[row] = y;
   }
 
-  view(): Float64Array {
-    return this.rows.subarray(0, VICTIM * this.pairs.size);
+  build(): VictimRows {
+    const { pairs, size, x, y } = this;
+    return {
+      net: pairs.first.view(),
+      other: pairs.second.view(),
+      weight: new Float64Array(this.weight),
+      size: size.view(),
+      x: x.view(),
+      y: y.view(),
+    };
   }
 }

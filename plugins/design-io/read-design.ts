@@ -169,17 +169,18 @@ function checkCellLayouts({ warn }: Context, { netlist }: DefDesign, library: Li
 }
 
 function tablesOf({ netlist, placement, floorplan }: DefDesign): StepResult["tables"] {
-  const inMicrons = (values: Int32Array) => new Float64Array(values).map((value) => value / floorplan.unitsPerMicron);
+  const inMicrons = (values: Int32Array) =>
+    new Float64Array(values.length).map((_, i) => values[i] / floorplan.unitsPerMicron);
   const pins = new Int32Array(netlist.nets.length);
   for (const net of netlist.connections.net) pins[net]++;
   return {
     cells: {
       name: netlist.instances.map(plainName),
-      type: Array.from(netlist.cellOf, (cell) => plainName(netlist.cells[cell])),
+      type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
       x: inMicrons(placement.x),
       y: inMicrons(placement.y),
-      orientation: Array.from(placement.orientation, (orientation) => ORIENTATIONS[orientation]),
-      status: Array.from(placement.status, (status) => STATUSES[status] || "UNPLACED"),
+      orientation: { labels: ORIENTATIONS, ids: placement.orientation },
+      status: { labels: STATUSES.map((status) => status || "UNPLACED"), ids: placement.status },
     },
     nets: { name: netlist.nets.map(plainName), pins },
   };

@@ -3,7 +3,7 @@
  * The maze router then joins gates, diffusions and one via landing for each pin. Room that is left over goes to
  * further diffusion contacts and to taller pins.
  */
-import { obtain } from "../../core/support/lists.js";
+import { obtain } from "../../dist/core/support/lists.js";
 import { CellGrid, FIELD_TRACKS, METAL_TRACKS } from "./cell-grid.js";
 import { type Cell, GROUND, type Polarity, POWER, signalPinsOf, type Transistor, transistorsOf } from "./cells.js";
 import { routeNets, type Terminal, type Tree } from "./maze.js";

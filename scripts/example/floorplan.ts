@@ -2,7 +2,7 @@
  * What is fixed before placement: the die, rows, taps, ports and power grid. Lengths are nm.
  * Rails run between the rows on metal1. Straps cross them on metal4 and reach them through stacks of via arrays.
  */
-import { sum } from "../../core/support/lists.js";
+import { sum } from "../../dist/core/support/lists.js";
 import { GROUND, POWER, TAP } from "./cells.js";
 import type { Circuit } from "./circuit.js";
 import { centred, LAYERS, METALS, type Point, type Shape, SITE, TRACK_PITCH, VIA_ENCLOSURE } from "./process.js";

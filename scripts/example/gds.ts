@@ -1,7 +1,7 @@
 /** The cells as GDSII: every rectangle, the outline, and a label on the metal1 of each pin. */
-import { type GdsCell, GdsCellBuilder } from "../../core/design/gds.js";
-import { writeGds } from "../../core/formats/gds/write.js";
-import { type Box, cornersOf } from "../../core/geometry/rects.js";
+import { type GdsCell, GdsCellBuilder } from "../../dist/core/design/gds.js";
+import { writeGds } from "../../dist/core/formats/gds/write.js";
+import { type Box, cornersOf } from "../../dist/core/geometry/rects.js";
 import { GROUND, POWER } from "./cells.js";
 import type { CellLayout } from "./draw.js";
 import { LABEL_TEXTTYPE, LAYERS, OUTLINE_LAYER, type Point, SITE, UNITS_PER_MICRON } from "./process.js";

@@ -3,7 +3,7 @@
  * exchanges two equally long stretches of row that cut no cell in two, so the placement is legal at every step.
  * Each cell carries a few blank sites, which stops the annealer from packing all the logic into the middle.
  */
-import { obtain } from "../../core/support/lists.js";
+import { obtain } from "../../dist/core/support/lists.js";
 import { type Cell, FILLERS, TAP } from "./cells.js";
 import type { Circuit, Instance } from "./circuit.js";
 import type { CellLayout } from "./draw.js";

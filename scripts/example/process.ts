@@ -2,7 +2,7 @@
  * The design rules of a made-up 65 nm-class process. Lengths are nm, which is also the unit of every file written.
  * Gates repeat every 260 nm but sites and tracks every 200 nm, so the gates of abutting cells meet at many pitches.
  */
-import type { Box } from "../../core/geometry/rects.js";
+import type { Box } from "../../dist/core/geometry/rects.js";
 
 export const UNITS_PER_MICRON = 1000;
 export const NOTICE = "Synthetic data: Yieldflow's made-up example process. It describes no foundry's technology.";

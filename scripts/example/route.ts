@@ -3,7 +3,7 @@
  * Neighbouring tracks never conflict. Along a track, via pads one crossing apart would be too close, so different
  * nets keep a free crossing between them. With that, any routing that the maze router finds obeys the design rules.
  */
-import { obtain } from "../../core/support/lists.js";
+import { obtain } from "../../dist/core/support/lists.js";
 import { type Floorplan, PORT, powerShapes } from "./floorplan.js";
 import { type MazeNode, routeNets, type Terminal, type Tree } from "./maze.js";
 import { type Library, onDie, type Placed } from "./place.js";

@@ -61,7 +61,7 @@ export function start(cwd, ...args) {
 }
 
 /** Waits for `probe` to give something, and returns it. */
-export async function until(probe, seconds = 60) {
+export async function until(probe, seconds = 30) {
   for (const end = Date.now() + 1000 * seconds; Date.now() < end; await sleep(10)) {
     const found = await probe();
     if (found) return found;

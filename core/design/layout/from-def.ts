@@ -81,7 +81,9 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
   netlist.cellOf.forEach((cell, i) => {
     if (!isPlaced(placement.status[i])) return;
     const { master, foreign } = (views[8 * cell + placement.orientation[i]] ??= viewOf(cell, placement.orientation[i]));
-    const [x, y, first] = [placement.x[i] * scale, placement.y[i] * scale, pins.start[i]];
+    const x = placement.x[i] * scale;
+    const y = placement.y[i] * scale;
+    const first = pins.start[i];
     builder.place(master, x, y, (pin) => (pins.net[first + pin] >= 0 ? pins.net[first + pin] : netCount + first + pin));
     if (!foreign || !placer) return;
     placer.place(macros[cell].foreign.cell, {

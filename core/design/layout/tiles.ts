@@ -51,7 +51,8 @@ export class Tiling {
     }
     this.instances = bin(grid, instances.length / 4, (i) => {
       const { x0, y0, x1, y1 } = masters[instances[4 * i]].bounds;
-      const [x, y] = [instances[4 * i + 1], instances[4 * i + 2]];
+      const x = instances[4 * i + 1];
+      const y = instances[4 * i + 2];
       return { x0: x0 + x, y0: y0 + y, x1: x1 + x, y1: y1 + y };
     });
     this.shapes = bin(grid, shapes.length / SHAPE, (i) => {
@@ -72,7 +73,9 @@ export class Tiling {
     const local = (label: number) => (label < 0 ? -1 : labels.id(label, 0));
 
     const [instances, pinLabels] = [new IntList(), new IntList()];
-    for (const i of this.instances(index)) {
+    const members = this.instances(index);
+    for (let member = 0; member < members.length; member++) {
+      const i = members[member];
       const master = layout.instances[4 * i];
       const first = layout.instances[4 * i + 3];
       instances.push4(

@@ -22,6 +22,8 @@ export interface NetRects {
   nets: Int32Array;
 }
 
+export type Slabs = NetRects & Pick<Pieces, "whole">;
+
 /** The box around each group of cuts on a layer, its net, and its number of cuts. */
 export interface CutLayer extends NetRects {
   counts: Int32Array;
@@ -84,6 +86,7 @@ export class Extraction {
   /** For each net, the layer, y and x of its lowest corner. */
   private readonly anchors: Int32Array;
   private readonly labelOf: Int32Array;
+  private readonly placed = new Map<Pieces, Slabs>();
   private readonly textOf = new Map<number, string>();
 
   constructor(
@@ -127,7 +130,7 @@ export class Extraction {
   /** A net with no name is called after its lowest corner, as in `met1@12.5,3.04`. */
   nameOf(net: number): string {
     if (this.labelOf[net] !== NOWHERE) return this.layout.labels.nameOf(this.labelOf[net]);
-    const [layer, y, x] = this.anchors.subarray(3 * net, 3 * net + 3);
+    const [layer, y, x] = [this.anchors[3 * net], this.anchors[3 * net + 1], this.anchors[3 * net + 2]];
     const { layers, unitsPerMicron } = this.layout;
     return this.textOf.get(net) ?? `${layers[layer].name}@${x / unitsPerMicron},${y / unitsPerMicron}`;
   }
@@ -138,12 +141,18 @@ export class Extraction {
   }
 
   /** A conductor inside one tile, as horizontal slabs, or as vertical ones if those were asked for. */
-  slabs(layer: number, index: number, direction: "rows" | "columns" = "rows"): NetRects {
+  slabs(layer: number, index: number, direction: "rows" | "columns" = "rows"): Slabs {
     const tile = this.tiles[index];
-    const { x0, y0 } = squareOf(this.grid, index);
-    const pieces: Pieces | undefined = tile.layers[layer][direction];
+    const pieces = tile.layers[layer][direction];
     if (!pieces) throw new Error(`layer ${this.layout.layers[layer].name} was not traced in ${direction}`);
-    return { rects: shifted(pieces.rects, x0, y0), nets: pieces.polygons.map((polygon) => this.netIn(tile, polygon)) };
+    // A chip has too many slabs to copy, so they are moved to their place and given their nets where they are.
+    return obtain(this.placed, pieces, () => {
+      const { rects, polygons: nets, whole } = pieces;
+      const { x0, y0 } = squareOf(this.grid, index);
+      for (let i = 0; i < rects.length; i++) rects[i] += i & 1 ? y0 : x0;
+      for (let i = 0; i < nets.length; i++) nets[i] = this.netIn(tile, nets[i]);
+      return { rects, nets, whole };
+    });
   }
 
   cuts(layer: number): CutLayer {
@@ -190,11 +199,12 @@ export class Extraction {
 
     const rows = groups.rows.view();
     const order = orderRows(rows, CUT, [1, 0, 3, 2]);
-    return {
-      rects: new Int32Array(4 * order.length).map((_, i) => rows[CUT * order[i >> 2] + (i & 3)]),
-      nets: order.map((group) => nets.data[group]),
-      counts: order.map((group) => rows[CUT * group + CUT_COUNT]),
-    };
+    const [rects, counts] = [new Int32Array(4 * order.length), new Int32Array(order.length)];
+    for (let i = 0; i < order.length; i++) {
+      for (let side = 0; side < 4; side++) rects[4 * i + side] = rows[CUT * order[i] + side];
+      counts[i] = rows[CUT * order[i] + CUT_COUNT];
+    }
+    return { rects, counts, nets: pickRows(nets.view(), 1, order) };
   }
 
   private netIn(tile: PlacedTile, polygon: number): number {

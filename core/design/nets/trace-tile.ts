@@ -23,6 +23,8 @@ export interface TileJob {
 export interface Pieces {
   rects: Rects;
   polygons: Int32Array;
+  /** This many come first that span their polygon. The rest end on the tile's border, and may go on beyond it. */
+  whole: number;
 }
 
 /** Polygons are numbered through all layers of the tile. Of the cuts, only those on its border have a number. */
@@ -176,17 +178,26 @@ function describeLayer(
     if (pushClipped(rects, square, slabs[at], slabs[at + 1], slabs[at + 2], slabs[at + 3]))
       polygons.push(numbers[polygonOf[at >> 2]]);
   }
-  const rows = { rects: rects.toArray(), polygons: polygons.toArray() };
+  const rows = wholeFirst(rects.view(), polygons.view(), job.tile.size);
   if (!job.columns) return { area, rows };
 
   const turned = merge(transposed(rows.rects));
   const ofPolygon = new Int32Array(turned.polygonCount);
   turned.slabOf.forEach((slab, row) => (ofPolygon[turned.polygonOf[slab]] = rows.polygons[row]));
-  return {
-    area,
-    rows,
-    columns: { rects: transposed(turned.slabs), polygons: turned.polygonOf.map((polygon) => ofPolygon[polygon]) },
-  };
+  const columns = wholeFirst(
+    turned.slabs,
+    turned.polygonOf.map((polygon) => ofPolygon[polygon]),
+    job.tile.size,
+  );
+  return { area, rows, columns: { ...columns, rects: transposed(columns.rects) } };
+}
+
+function wholeFirst(rects: Rects, polygons: Int32Array, size: number): Pieces {
+  const [inner, outer] = [new IntList(polygons.length + 1), new IntList()];
+  for (let i = 0; i < polygons.length; i++) (rects[4 * i] > 0 && rects[4 * i + 2] < size ? inner : outer).push(i);
+  const whole = inner.length;
+  inner.append(outer.view());
+  return { rects: pickRows(rects, 4, inner.view()), polygons: pickRows(polygons, 1, inner.view()), whole };
 }
 
 function probe(probes: Int32Array, merged: Merged[], numberOf: (layer: number, slab: number) => number): Int32Array {

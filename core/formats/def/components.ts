@@ -25,8 +25,8 @@ function readPlace({ tokens }: DefReader, keyword: string, place: Place): boolea
 }
 
 export class Components {
-  readonly names: string[] = [];
   readonly index = new NameIndex();
+  readonly names = this.index.names;
   readonly cells = new Interner();
   readonly cellOf = new IntList();
   /** For each of `cells`, its pins. */
@@ -41,8 +41,7 @@ export class Components {
   read(reader: DefReader): void {
     const { tokens } = reader;
     const name = tokens.name();
-    if (!this.index.add(name, this.names.length)) throw tokens.error(`there are two components named "${name}"`);
-    this.names.push(name);
+    if (!this.index.add(name)) throw tokens.error(`there are two components named "${name}"`);
     const cell = tokens.word();
     this.cellOf.push(this.cells.find(cell) ?? this.addCell(reader, cell, name));
 
@@ -61,11 +60,11 @@ export class Components {
 
   placement(ports: PortPlacement[]): Placement {
     return {
-      x: this.x.toArray(),
-      y: this.y.toArray(),
-      orientation: Uint8Array.from(this.orientation.view()),
-      status: Uint8Array.from(this.status.view()),
-      extra: this.extra.toArray(),
+      x: this.x.view(),
+      y: this.y.view(),
+      orientation: new Uint8Array(this.orientation.view()),
+      status: new Uint8Array(this.status.view()),
+      extra: this.extra.view(),
       extras: this.extras.values,
       ports,
     };

@@ -7,7 +7,7 @@ import {
   SPECIAL,
   SYNTHESIZED,
 } from "../../design/netlist.js";
-import { type NetRecord, type Wire, WiringBuilder } from "../../design/routing.js";
+import { type NetRecord, WiringBuilder } from "../../design/routing.js";
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { Components } from "./components.js";
@@ -15,11 +15,11 @@ import type { DefReader } from "./reader.js";
 import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
 
 export class Nets {
-  readonly names: string[] = [];
   readonly pinNames = new Interner();
   readonly globals: GlobalConnection[] = [];
   readonly wiring = new WiringBuilder();
   private readonly index = new NameIndex();
+  readonly names = this.index.names;
   /** Net, instance, pin and flags of each connection. */
   private readonly rows = new IntList();
 
@@ -32,21 +32,20 @@ export class Nets {
   id(name: string): number {
     const known = this.index.find(name);
     if (known !== undefined) return known;
-    this.index.add(name, this.names.length);
-    return this.names.push(name) - 1;
+    this.index.add(name);
+    return this.names.length - 1;
   }
 
   read(special: boolean): void {
     const { tokens } = this.reader;
     if (!special && tokens.at("MUSTJOIN"))
-      return this.wiring.add({ net: -1, special, extra: tokens.wordsUntil().join(" ") }, []);
+      return this.wiring.endRecord({ net: -1, special, extra: tokens.wordsUntil().join(" ") });
 
     const record: NetRecord = { net: this.id(tokens.name()), special, extra: "" };
     while (tokens.accept("(")) this.readConnection(record);
-    const wires: Wire[] = [];
-    if (special) this.readSpecialClauses(record, wires);
-    else this.readRegularClauses(record, wires);
-    this.wiring.add(record, wires);
+    if (special) this.readSpecialClauses(record);
+    else this.readRegularClauses(record);
+    this.wiring.endRecord(record);
   }
 
   connections(): Connections {
@@ -84,19 +83,19 @@ export class Nets {
     else this.rows.push4(net, instance, this.pinNames.id(pin), flags);
   }
 
-  private readRegularClauses(record: NetRecord, wires: Wire[]): void {
+  private readRegularClauses(record: NetRecord): void {
     const { reader } = this;
     while (reader.tokens.accept("+")) {
       const keyword = reader.tokens.keyword();
-      if (REGULAR_STATUSES.includes(keyword)) readRoutes(reader, wires, { lead: `+ ${keyword}`, special: false });
+      if (REGULAR_STATUSES.includes(keyword)) readRoutes(reader, this.wiring, { lead: `+ ${keyword}`, special: false });
       else if (keyword === "NONDEFAULTRULE") record.rule = reader.rule();
-      else if (keyword === "SUBNET") this.readSubnet(record, wires);
+      else if (keyword === "SUBNET") this.readSubnet(record);
       else record.extra += reader.clause(keyword);
     }
   }
 
   /** A subnet's wires are wires of its net. Its heading is kept as the lead of the first. */
-  private readSubnet(record: NetRecord, wires: Wire[]): void {
+  private readSubnet(record: NetRecord): void {
     const { reader } = this;
     const { tokens } = reader;
     let heading = `+ SUBNET ${tokens.word()}`;
@@ -104,12 +103,12 @@ export class Nets {
     const rule = tokens.accept("NONDEFAULTRULE") ? reader.rule() : undefined;
     if (rule !== undefined) heading += ` NONDEFAULTRULE ${rule}`;
     for (; REGULAR_STATUSES.some((status) => tokens.at(status)); heading = "") {
-      readRoutes(reader, wires, { lead: `${heading} ${tokens.keyword()}`.trim(), special: false, rule });
+      readRoutes(reader, this.wiring, { lead: `${heading} ${tokens.keyword()}`.trim(), special: false, rule });
     }
     if (heading) record.extra += ` ${heading}`;
   }
 
-  private readSpecialClauses(record: NetRecord, wires: Wire[]): void {
+  private readSpecialClauses(record: NetRecord): void {
     const { reader } = this;
     const { tokens } = reader;
     /** Status, shape and mask clauses that wait for the wire they describe. */
@@ -118,12 +117,12 @@ export class Nets {
       const keyword = tokens.keyword();
       if (keyword === "SHAPE" || keyword === "MASK") lead += `+ ${keyword} ${tokens.word()} `;
       else if (keyword === "RECT" || keyword === "POLYGON" || keyword === "VIA") {
-        wires.push(readPatch(reader, keyword, lead));
+        this.wiring.addWire(readPatch(reader, keyword, lead));
         lead = "";
       } else if (SPECIAL_STATUSES.includes(keyword)) {
         lead += keyword === "SHIELD" ? `+ SHIELD ${tokens.word()} ` : `+ ${keyword} `;
         if (tokens.at("+") || tokens.at(";")) continue;
-        readRoutes(reader, wires, { lead: lead.trimEnd(), special: true });
+        readRoutes(reader, this.wiring, { lead: lead.trimEnd(), special: true });
         lead = "";
       } else record.extra += reader.clause(keyword);
     }

@@ -1,5 +1,5 @@
 /** The wires of a net in a DEF. */
-import type { Patch, Route, RouteStep, Wire } from "../../design/routing.js";
+import type { Patch, Route, RouteStep, WiringBuilder } from "../../design/routing.js";
 import type { DefReader } from "./reader.js";
 
 const MOST_COPIES = 10_000_000;
@@ -10,7 +10,7 @@ export const SPECIAL_STATUSES = ["ROUTED", "FIXED", "COVER", "SHIELD"];
 /** Reads a route and those that follow it after `NEW`. `rule` is that of the subnet they are in, if any. */
 export function readRoutes(
   reader: DefReader,
-  wires: Wire[],
+  wiring: WiringBuilder,
   from: { lead: string; special: boolean; rule?: string },
 ): void {
   let { lead } = from;
@@ -28,17 +28,21 @@ export function readRoutes(
     if (from.special) readSpecialOptions(reader, route);
     else readRegularOptions(reader, route);
     readSteps(reader, route.steps);
-    wires.push(route);
+    wiring.addWire(route);
     lead = "NEW";
   } while (reader.tokens.accept("NEW"));
 }
+
+/** A power grid repeats a few shapes millions of times, and a text that was made before is quicker to look up. */
+const SHAPE_CLAUSES = new Map(["STRIPE", "FOLLOWPIN", "RING"].map((shape) => [shape, ` + SHAPE ${shape}`]));
+const shapeClause = (shape: string) => SHAPE_CLAUSES.get(shape) ?? ` + SHAPE ${shape}`;
 
 function readSpecialOptions(reader: DefReader, route: Route): void {
   const { tokens } = reader;
   route.width = tokens.integer();
   if (route.width < 0) throw tokens.error("a wire cannot have a negative width");
   while (tokens.accept("+")) {
-    if (tokens.accept("SHAPE")) route.options += ` + SHAPE ${tokens.word()}`;
+    if (tokens.accept("SHAPE")) route.options += shapeClause(tokens.word());
     else if (tokens.accept("STYLE")) route.options += ` + STYLE ${(route.style = reader.style())}`;
     else if (tokens.accept("MASK")) route.options += ` + MASK ${tokens.word()}`;
     else throw tokens.unexpected("SHAPE or STYLE");
@@ -91,6 +95,7 @@ function readSteps(reader: DefReader, steps: RouteStep[]): void {
 }
 
 function atEndOfRoute({ tokens }: DefReader): boolean {
+  if (tokens.at("(")) return false;
   return tokens.at("NEW") || tokens.at(";") || tokens.at("+") || REGULAR_STATUSES.some((status) => tokens.at(status));
 }
 

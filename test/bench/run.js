@@ -1,0 +1,100 @@
+/** `npm run bench [name...]`: each figure is a ratio to a peer that is measured in the same run. */
+import { deepStrictEqual, notDeepStrictEqual } from "node:assert";
+import { readFileSync, rmSync, utimesSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { DESIGNS, REFERENCE, referenceArgs } from "../support/peers.js";
+import { CLI, folderWith, metricsOf, removeFolders, watchJson, write } from "../support/run.js";
+import { measure, medians } from "./measure.js";
+import { moveWire, tileDef } from "./tile-def.js";
+
+const run = (folder, ...args) => measure(process.execPath, [CLI, "run", ...args, "--json"], folder);
+const figures = ({ seconds, megabytes }) =>
+  `${seconds.toFixed(2)} s${megabytes > 0 ? `, ${Math.round(megabytes)} MB` : ""}`;
+
+function cold(folder, ...args) {
+  rmSync(join(folder, "out"), { recursive: true, force: true });
+  return run(folder, ...args);
+}
+
+const BENCHMARKS = {
+  async "critical-area"() {
+    const design = DESIGNS.simon130;
+    const layers = ["li1", "mcon", "met1", "via", "met2", "via2", "met3", "via3", "met4"];
+    const sizes = Array.from({ length: 16 }, (_, i) => (2 * (i + 1)) / 10);
+    const steps = [
+      { uses: "read-design", with: { gds: design.layout } },
+      { uses: "critical-area", with: { layers, sizes, mechanisms: ["short", "via_block"] } },
+    ];
+    const folder = folderWith({ "flow.yaml": { steps } });
+    const [ours, theirs] = await medians(3, [
+      () => cold(folder, "flow.yaml"),
+      () => measure(REFERENCE, referenceArgs(design, layers, sizes)),
+    ]);
+    const metrics = metricsOf(JSON.parse(ours.stdout));
+    const gap = Math.max(
+      ...Object.entries(JSON.parse(theirs.stdout).metrics).map(
+        ([name, value]) => Math.abs(metrics[name] - value) / (value || 1),
+      ),
+    );
+    return [
+      "simon130, shorts and via blocks, 9 layers, 16 sizes, cold cache",
+      `Yieldflow ${figures(ours)}; KLayout booleans ${figures(theirs)}`,
+      `${(theirs.seconds / ours.seconds).toFixed(1)} times as fast, in ${(ours.megabytes / theirs.megabytes).toFixed(2)} of the memory; largest relative difference ${gap.toExponential(1)}`,
+    ];
+  },
+
+  async cached() {
+    const folder = folderWith();
+    await run(folder, "example");
+    const [ours, node] = await medians(11, [
+      () => run(folder, "example"),
+      () => measure(process.execPath, ["-e", "0"]),
+    ]);
+    return [
+      "the example, fully cached",
+      `Yieldflow ${ours.seconds.toFixed(3)} s; node -e 0 ${node.seconds.toFixed(3)} s`,
+      `${(ours.seconds / (4 * node.seconds + 0.5)).toFixed(2)} of (4 × node + 0.5 s)`,
+    ];
+  },
+
+  async watch() {
+    const { layout, lef } = DESIGNS.gcd130;
+    const source = readFileSync(layout, "utf8");
+    const { text, logicCells } = tileDef(source, Math.ceil(Math.sqrt(50_000 / tileDef(source, 1).logicCells)));
+    const folder = folderWith({ "chip.def": text });
+    const watch = watchJson(folder, "chip.def", ...lef, "--out", "watched");
+    const after = async (change) => {
+      change();
+      const started = performance.now();
+      const result = await watch.next(600);
+      if (result.status !== "ok") throw new Error(JSON.stringify(result.error));
+      return { ...result, seconds: (performance.now() - started) / 1000 };
+    };
+    const first = await watch.next(600);
+    const edited = await after(() => write(folder, { "chip.def": moveWire(text, 20) }));
+    const touched = await after(() => utimesSync(join(folder, "chip.def"), new Date(), new Date()));
+    watch.child.kill();
+    const fresh = await cold(folder, "chip.def", ...lef);
+    notDeepStrictEqual(edited.metrics, first.metrics);
+    deepStrictEqual(edited.metrics, metricsOf(JSON.parse(fresh.stdout)));
+    const { computed, reused } = edited.steps.find(({ uses }) => uses === "critical-area").tasks;
+    return [
+      `gcd130 tiled to ${logicCells} logic cells (${Math.round(text.length / 1e6)} MB of DEF), the built-in flow`,
+      `cold ${figures(fresh)}; one wire moved ${figures(edited)}, ${computed} of ${computed + reused} tasks; touched ${figures(touched)}, ${touched.steps.filter(({ cached }) => !cached).length} steps`,
+      `${(edited.seconds / fresh.seconds).toFixed(2)} of the cold time, with the same metrics`,
+    ];
+  },
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+console.log(`Node ${process.version}, ${availableParallelism()} cores`);
+try {
+  for (const name of names) {
+    if (!Object.hasOwn(BENCHMARKS, name))
+      throw new Error(`There is no benchmark "${name}". Choose from: ${Object.keys(BENCHMARKS).join(", ")}.`);
+    console.log(`\n${name}: ${(await BENCHMARKS[name]()).join("\n  ")}`);
+  }
+} finally {
+  removeFolders();
+}
