@@ -4,7 +4,6 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { InputError, toFailure } from "../support/errors.js";
 import { packagePath } from "../support/files.js";
-import type { RunFlags } from "./request.js";
 import { failed, printFailure, printJson } from "./terminal.js";
 
 function wholeNumber(least: number, most = Infinity): (text: string) => number {
@@ -29,11 +28,10 @@ const withOut = (name: string, description: string) =>
 const withFlow = (name: string, description: string) =>
   withOut(name, description)
     .argument("<flow-or-layout...>", "a flow file, a built-in flow (example, yield), or LEF, DEF and GDS files")
-    .option(
-      "--set <name=value>",
-      "give a variable of the flow a value; may be repeated",
-      (pair, pairs: string[] = []) => [...pairs, pair],
-    )
+    .option("--set <name=value>", "give a variable of the flow a value; may be repeated", (pair, pairs?: string[]) => [
+      ...(pairs ?? []),
+      pair,
+    ])
     .option("--kit <kit>", "a built-in kit or a kit file, in place of the flow's")
     .option("--json", "print one line of JSON for each run, and nothing else")
     .option("--jobs <count>", "the number of worker threads (default: one for each core)", wholeNumber(1, 1024))
@@ -42,14 +40,14 @@ const withFlow = (name: string, description: string) =>
     .option("--no-cache", "compute everything anew");
 
 /** A command takes its arguments and its flags, and returns the exit status. */
-function action<Flags>(load: () => Promise<(operands: string[], flags: Flags) => number | Promise<number>>) {
+function action(load: () => Promise<(operands: string[], flags: never) => number | Promise<number>>) {
   return async function (this: Command): Promise<void> {
-    process.exitCode = await (await load())(this.args, this.optsWithGlobals() as Flags);
+    process.exitCode = await (await load())(this.args, this.optsWithGlobals() as never);
   };
 }
 
 withFlow("run", "run a flow, or find the yield of layout files").action(
-  action<RunFlags>(async () => (await import("./run.js")).run),
+  action(async () => (await import("./run.js")).run),
 );
 withFlow("watch", "run, and run again whenever an input changes")
   .option(

@@ -46,6 +46,8 @@ export interface PortGeometry {
 
 export interface PortPlacement {
   geometry: PortGeometry[];
+  /** Whether the DEF says `+ PORT`, which it need not for a single one. */
+  usesPorts: boolean;
   extra: string;
 }
 

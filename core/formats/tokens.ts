@@ -33,7 +33,7 @@ export class Tokens {
     this.scan();
   }
 
-  get done(): boolean {
+  atEnd(): boolean {
     return this.start >= this.bytes.length;
   }
 
@@ -127,7 +127,7 @@ export class Tokens {
   }
 
   skip(): void {
-    if (this.done) throw this.unexpected("more");
+    if (this.atEnd()) throw this.unexpected("more");
     this.lastStart = this.start;
     this.lastEnd = this.end;
     this.scan();
@@ -191,13 +191,13 @@ export class Tokens {
 
   /** An error about the word just read. If nothing follows it, the likelier cause is that the file was cut short. */
   error(message: string, hint?: string, offset = this.lastStart): InputError {
-    if (this.done && offset === this.lastStart) return this.unexpected("more");
+    if (this.atEnd() && offset === this.lastStart) return this.unexpected("more");
     return new InputError(message, { where: this.where(offset), hint });
   }
 
   unexpected(wanted: string): InputError {
     if (this.end >= this.bytes.length) {
-      const where = this.where(this.done ? this.lastStart : this.start);
+      const where = this.where(this.atEnd() ? this.lastStart : this.start);
       return new InputError(`the file is truncated: it ends inside ${this.inside}`, {
         where,
         hint: "Copy or export it again.",

@@ -17,7 +17,13 @@ export interface Transform {
 const COSINES = [1, 0, -1, 0];
 
 /** Mirrors in the x axis, magnifies, turns by `angle` degrees anticlockwise, then moves. Right angles are exact. */
-export function similarity({ mirror = false, magnification = 1, angle = 0, dx = 0, dy = 0 }): Transform {
+export function similarity({
+  mirror = false,
+  magnification = 1,
+  angle = 0,
+  dx = 0,
+  dy = 0,
+}: Partial<Record<"magnification" | "angle" | "dx" | "dy", number> & { mirror: boolean }>): Transform {
   const quarters = Math.round(angle / 90);
   const right = Math.abs(angle - 90 * quarters) < 1e-9;
   const cos = magnification * (right ? COSINES[quarters & 3] : Math.cos((angle * Math.PI) / 180));

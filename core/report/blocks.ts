@@ -58,8 +58,9 @@ export interface HotSpot {
 /** A value for each square of a grid over the layout, row by row from the bottom. Lengths are layout units. */
 export interface HeatMap {
   layer: string;
-  /** What the values are, with their unit. */
+  /** What the values are, such as `shorts`. */
   label: string;
+  unit: string;
   grid: { x0: number; y0: number; size: number; columns: number; rows: number };
   values: Float32Array;
 }

@@ -77,7 +77,7 @@ function lines({ x, y, series }: LinesBlock): TopLevelSpec {
   } as const;
   return {
     data: { values },
-    width: 225,
+    width: 185,
     height: 200,
     mark: "line",
     encoding: { x: channel("x", x), y: channel("y", y), color },

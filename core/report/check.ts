@@ -34,7 +34,7 @@ function sectionSchema(): z.ZodType {
       die: rects,
       layers: z.array(z.strictObject({ name: text, rects })),
       partial: z.boolean().optional(),
-      heat: z.array(z.strictObject({ layer: text, label: text, grid, values: z.instanceof(Float32Array) })),
+      heat: z.array(z.strictObject({ layer: text, label: text, unit: text, grid, values: z.instanceof(Float32Array) })),
       spots: z.array(
         z.strictObject({
           layer: text,

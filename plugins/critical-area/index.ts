@@ -110,7 +110,10 @@ export default definePlugin({
       },
       tables: {
         faults: { description: "The nets and net pairs with the most critical area.", columns: FAULT_COLUMNS },
-        single_cuts: { description: "Vias and contacts with one cut.", columns: CUT_COLUMNS },
+        single_cuts: {
+          description: "Vias and contacts with one cut, from the bottom of the die up.",
+          columns: CUT_COLUMNS,
+        },
       },
       async run(context) {
         const { params, warn } = context;

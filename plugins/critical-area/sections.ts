@@ -2,7 +2,7 @@
 import type { Block, HotSpot, LinesBlock, Section, TableBlock } from "yieldflow";
 import { areasAt, type CriticalArea, type Layout, type Mechanism, MECHANISMS } from "yieldflow/design";
 import { pictureOf } from "yieldflow/report";
-import { type FaultRow, singleCount, singleCuts, worstFaults } from "./listings.js";
+import { type FaultRow, singleCount, worstFaults } from "./listings.js";
 import type { Measurement } from "./measure.js";
 
 const TITLES: Record<Mechanism, string> = { short: "Shorts", open: "Opens", via_block: "Via blocks" };
@@ -29,20 +29,11 @@ export function sectionsOf(measurement: Measurement, layout: Layout): Section[] 
   const { result } = measurement;
   const active = result.faults.filter(({ average }) => average > 0);
   const worst = active.map((faults) => worstFaults(result, faults, ROWS_SHOWN));
-  const spots = [
-    ...worst.flatMap((rows) => rows.slice(0, SPOTS_A_LAYER).map(spotOf)),
-    ...result.cuts
-      .flatMap((cuts) => singleCuts(result, cuts, SPOTS_A_LAYER))
-      .map(({ net, ...place }) => ({
-        ...place,
-        kind: "single_cut",
-        nets: [net],
-        note: "No second cut backs this one up.",
-      })),
-  ];
+  const spots = worst.flatMap((rows) => rows.slice(0, SPOTS_A_LAYER).map(spotOf));
   const heat = active.map(({ layer, mechanism, heat: values }) => ({
     layer,
-    label: `${TITLES[mechanism].toLowerCase()}, µm² of critical area`,
+    label: TITLES[mechanism].toLowerCase(),
+    unit: "µm²",
     grid: result.grid,
     values: new Float32Array(values),
   }));
@@ -138,6 +129,6 @@ function cutTables({ cuts, nets }: CriticalArea): Block[] {
       columns: ["Net", "Single cuts"],
       rows: worst.slice(0, ROWS_SHOWN).map((net) => [nets[net], singles[net]]),
     },
-    { kind: "text", text: 'For the place of each: yieldflow query "SELECT * FROM single_cuts".' },
+    { kind: "text", text: 'For their places: yieldflow query "SELECT * FROM single_cuts".' },
   ];
 }

@@ -22,7 +22,7 @@ export function present({ total, loss, losses }: RollUp, setting: Setting): Pick
   const bars = losses
     .filter((cause) => cause.loss > 0)
     .map(({ mechanism, layer, loss: share }) => ({
-      label: [layer, mechanism].filter(Boolean).join(" "),
+      label: [layer, mechanism.replaceAll("_", " ")].filter(Boolean).join(" "),
       group: mechanism,
       value: scale * share,
     }));

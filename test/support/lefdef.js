@@ -61,3 +61,13 @@ export function slabsOf(layout) {
 export function metalOf(design) {
   return slabsOf(layoutOfDef(design, stackLayersOf(design.technology), 0.01));
 }
+
+export const AWKWARD_NETS = ["</script><img/src=x/onerror=document.title='ran'>", "a&amp;b'\"µ"];
+
+/** Two wires with those names, whose gap is centred on y = 5.15 µm and is 0.2 µm wide unless stated. */
+export function awkwardDesign(gap = 200) {
+  const nets = AWKWARD_NETS.map(
+    (name, i) => `- ${name} + ROUTED m1 ( 3000 ${5150 + (i - 0.5) * (gap + 100)} ) ( 7000 * ) ;\n`,
+  );
+  return { "tech.lef": TECH_LEF, "top.def": defOf(`NETS 2 ;\n${nets.join("")}END NETS`) };
+}

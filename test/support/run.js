@@ -13,8 +13,8 @@ const folders = [];
 const children = [];
 
 /** Its name has a space in it, as users' do. Anything but text and bytes is written as JSON, which is also YAML. */
-export function folderWith(files = {}) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "yieldflow test-")));
+export function folderWith(files = {}, name = "yieldflow test-") {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), name)));
   folders.push(folder);
   write(folder, files);
   return folder;

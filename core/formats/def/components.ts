@@ -99,7 +99,7 @@ export interface PinRecord {
 
 export function readPin(reader: DefReader): PinRecord {
   const { tokens } = reader;
-  const record: PinRecord = { port: { name: tokens.name() }, placement: { geometry: [], extra: "" } };
+  const record: PinRecord = { port: { name: tokens.name() }, placement: { geometry: [], usesPorts: false, extra: "" } };
   const { geometry } = record.placement;
   const begin = () => geometry[geometry.push({ status: 0, x: 0, y: 0, orientation: 0, shapes: [] }) - 1];
   const current = () => geometry.at(-1) ?? begin();
@@ -109,8 +109,10 @@ export function readPin(reader: DefReader): PinRecord {
     if (keyword === "NET") record.net = tokens.word();
     else if (keyword === "DIRECTION") record.port.direction = tokens.keyword();
     else if (keyword === "USE") record.port.use = tokens.keyword();
-    else if (keyword === "PORT") begin();
-    else if (STATUS_OF.has(keyword)) readPlace(reader, keyword, current());
+    else if (keyword === "PORT") {
+      record.placement.usesPorts = true;
+      begin();
+    } else if (STATUS_OF.has(keyword)) readPlace(reader, keyword, current());
     else if (keyword === "LAYER" || keyword === "POLYGON" || keyword === "VIA") {
       const name = keyword === "VIA" ? reader.via() : reader.layer();
       const extra = reader.options();

@@ -121,7 +121,7 @@ export function readDef(
   warnings: Warnings,
 ): DefDesign {
   const tokens = new Tokens(source);
-  if (tokens.done)
+  if (tokens.atEnd())
     throw new InputError("the file is empty", { where: { file: source.file }, hint: "Copy or export it again." });
   const reader = new DefReader(tokens, lef.technology, lef.library, warnings);
   const file = new DefFile(reader);
@@ -129,7 +129,7 @@ export function readDef(
     file.read();
   tokens.expect("DESIGN");
   for (const comment of tokens.comments) reader.frame.outline.push(comment);
-  if (!tokens.done) warnings.add("the text after END DESIGN is left out", () => tokens.where(tokens.start));
+  if (!tokens.atEnd()) warnings.add("the text after END DESIGN is left out", () => tokens.where(tokens.start));
   return file.finish(source.file);
 }
 

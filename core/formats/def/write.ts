@@ -87,9 +87,10 @@ function writePart(out: Lines, design: DefDesign, part: DefPart, evenIfEmpty: bo
       });
     case "PINS":
       return section(netlist.ports, ({ name, net, direction, use }, i) => {
-        const { geometry, extra } = placement.ports[i];
+        const { geometry, usesPorts, extra } = placement.ports[i];
         out.add(name + clause("NET", netlist.nets[net]) + clause("DIRECTION", direction) + clause("USE", use) + extra);
-        for (const port of geometry) out.add((geometry.length > 1 ? "\n      + PORT" : "") + portGeometry(port));
+        for (const port of geometry)
+          out.add((geometry.length > 1 || usesPorts ? "\n      + PORT" : "") + portGeometry(port));
       });
     case "SPECIALNETS":
     case "NETS": {

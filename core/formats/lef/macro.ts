@@ -25,7 +25,7 @@ export function readMacro(tokens: Tokens, state: LefState): Macro {
     else if (keyword === "CLASS") macro.class = tokens.rest().join(" ").toUpperCase();
     else if (keyword === "SYMMETRY") macro.symmetry = tokens.rest().map((word) => word.toUpperCase());
     else if (keyword === "SITE") macro.site = tokens.rest()[0];
-    else if (keyword === "DENSITY") for (const _ of statementsOf(tokens)) tokens.rest();
+    else if (keyword === "DENSITY") while (!tokens.accept("END")) tokens.rest();
     else if (keyword === "TIMING") tokens.skipBlock(keyword);
     else if (keyword === "FOREIGN" && !foreignOffset) {
       foreign.cell = tokens.word();

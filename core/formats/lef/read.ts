@@ -51,9 +51,9 @@ export function readLef(sources: readonly Source[], warnings: Warnings): { techn
 
 function readFile(source: Source, state: LefState): void {
   const tokens = new Tokens(source);
-  if (tokens.done)
+  if (tokens.atEnd())
     throw new InputError("the file is empty", { where: { file: source.file }, hint: "Copy or export it again." });
-  while (!tokens.done) {
+  while (!tokens.atEnd()) {
     if (tokens.accept(";")) continue;
     const keyword = tokens.keyword();
     tokens.inside = `a ${keyword} statement`;

@@ -16,6 +16,7 @@ interface Spot {
 interface Heat {
   layer: string;
   label: string;
+  unit: string;
   grid: { x0: number; y0: number; size: number; columns: number; rows: number };
   values: number[];
 }
@@ -370,7 +371,7 @@ for (const layout of layouts) {
       );
     const side = Number((heat.grid.size / layout.unitsPerMicron).toPrecision(3));
     button.append(
-      `${layouts.length > 1 ? `${layout.step}: ` : ""}${name}; yellow is ${hottest.get(name) ?? 0} in a ${side} µm square`,
+      `${layouts.length > 1 ? `${layout.step}: ` : ""}${name}. Yellow is ${hottest.get(name) ?? 0} ${heat.unit} in a ${side} µm square.`,
     );
     button.onclick = () => {
       showHeat(name);

@@ -67,7 +67,7 @@ test.each([
 
 test("damage is reported, not computed on", () => {
   const { folder, file } = filled();
-  new Sqlite(file).exec("UPDATE stored_blobs SET bytes = replace(bytes, '7', '8')").close();
+  new Sqlite(file).exec("UPDATE stored_blobs SET bytes = CAST(replace(bytes, '7', '8') AS BLOB)").close();
   write(folder, { "flow.yaml": { steps: [add(7), add(1)] } });
   expect(runJson(folder, "flow.yaml").error.message).toContain("the design database is damaged");
   write(folder, { "out/design.db": "not a database at all, but long enough to have a header. ".repeat(20) });
