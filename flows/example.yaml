@@ -1,5 +1,5 @@
 # yaml-language-server: $schema=../schemas/flow.schema.json
-name: Example (synthetic)
+name: A synthetic design
 description: A multiplier-accumulator in a made-up process, scaled to the size of a chip.
 kit: example
 

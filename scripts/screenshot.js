@@ -9,9 +9,9 @@ runJson(folder, "example");
 const browser = await launchBrowser();
 const { page } = await openReport(browser, pathToFileURL(join(folder, "out", "report.html")).href);
 await page.selectOption("#spots", {
-  label: await page.locator("#spots option", { hasText: "metal2 short" }).first().textContent(),
+  label: await page.locator("#spots option", { hasText: "metal1 short" }).nth(2).textContent(),
 });
-await page.click("#zoom-out");
+for (const layer of ["active", "poly", "metal2"]) await page.getByLabel(layer, { exact: true }).check();
 await page.addStyleTag({
   content: "section:not(#part-0, :has(#viewer)), #viewer h3, #maps { display: none } #panes canvas { height: 360px }",
 });

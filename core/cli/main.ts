@@ -34,7 +34,7 @@ const withFlow = (name: string, description: string) =>
     ])
     .option("--kit <kit>", "a built-in kit or a kit file, in place of the flow's")
     .option("--json", "print one line of JSON for each run, and nothing else")
-    .option("--jobs <count>", "the number of worker threads (default: one for each core)", wholeNumber(1, 1024))
+    .option("--jobs <count>", "the number of threads (default: one for each core)", wholeNumber(1, 1024))
     .addOption(new Option("--executor <kind>", "where tasks are computed").choices(["local"]).default("local"))
     .option("--dry-run", "only say what would run, and why")
     .option("--no-cache", "compute everything anew");

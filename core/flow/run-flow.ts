@@ -22,7 +22,7 @@ export interface RunOptions {
   vars?: Record<string, unknown>;
   /** A built-in kit or a path, in place of the flow's. */
   kit?: string;
-  /** The number of worker threads; by default one for each core. */
+  /** The number of threads; by default one for each core. */
   jobs?: number;
   /** False to compute everything anew. The results are still stored. */
   cache?: boolean;

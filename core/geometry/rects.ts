@@ -88,7 +88,7 @@ export function transposed(rects: Rects): Rects {
 /** Calls `visit(i, j)` for every rectangle i of `probes` that touches rectangle j of `rects`. */
 export function forEachTouch(probes: Rects, rects: Rects, visit: (probe: number, rect: number) => void): void {
   if (probes.length === 0 || rects.length === 0) return;
-  const index = new Flatbush(rects.length / 4, 8, Int32Array);
+  const index = new Flatbush(rects.length / 4, 16, Int32Array);
   for (let i = 0; i < rects.length; i += 4) index.add(rects[i], rects[i + 1], rects[i + 2], rects[i + 3]);
   index.finish();
   for (let i = 0; i < probes.length; i += 4) {
