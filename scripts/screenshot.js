@@ -8,13 +8,13 @@ const folder = folderWith();
 runJson(folder, "example");
 const browser = await launchBrowser();
 const { page } = await openReport(browser, pathToFileURL(join(folder, "out", "report.html")).href);
-await page.selectOption("#spots", {
-  label: await page.locator("#spots option", { hasText: "metal1 short" }).nth(2).textContent(),
-});
-for (const layer of ["active", "poly", "metal2"]) await page.getByLabel(layer, { exact: true }).check();
 await page.addStyleTag({
   content: "section:not(#part-0, :has(#viewer)), #viewer h3, #maps { display: none } #panes canvas { height: 360px }",
 });
+await page.selectOption("#spots", {
+  label: await page.locator("#spots option", { hasText: "metal1 short" }).nth(4).textContent(),
+});
+for (const layer of ["active", "poly", "metal2"]) await page.getByLabel(layer, { exact: true }).check();
 await page.waitForTimeout(500);
 await page.screenshot({ path: join(ROOT, "docs", "report.png"), fullPage: true });
 await browser.close();

@@ -42,7 +42,7 @@ const withFlow = (name: string, description: string) =>
 /** A command takes its arguments and its flags, and returns the exit status. */
 function action(load: () => Promise<(operands: string[], flags: never) => number | Promise<number>>) {
   return async function (this: Command): Promise<void> {
-    process.exitCode = await (await load())(this.args, this.optsWithGlobals() as never);
+    process.exitCode = await (await load())(this.args, this.optsWithGlobals<never>());
   };
 }
 

@@ -34,7 +34,9 @@ export type Node = ScalarNode | ListNode | MapNode;
 const MOST_NODES = 1_000_000;
 
 export function readDocument(file: string): Node {
-  return parseText(readText(file), file, [dirname(resolve(file))]);
+  const text = readText(file);
+  if (text.trim() === "") throw new InputError("the file is empty", { where: { file }, hint: "Save it again." });
+  return parseText(text, file, [dirname(resolve(file))]);
 }
 
 export function parseText(text: string, file: string, bases: string[]): Node {

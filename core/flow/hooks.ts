@@ -1,4 +1,4 @@
-/** The table of hooks. Plugins, progress, limits and logging all join a run through it. */
+/** The table of hooks. Plugins join a run through it, and so does the progress that the terminal shows. */
 import { promisify } from "node:util";
 import { AsyncSeriesHook, SyncHook } from "tapable";
 import type { Section } from "../report/blocks.js";

@@ -5,8 +5,9 @@ import type { Store } from "../store/store.js";
 import { InputError, type Where } from "../support/errors.js";
 import { writeWhole } from "../support/files.js";
 import { hashFile } from "./inputs.js";
+import type { StepOutcome } from "./outcome.js";
 
-export const METRICS_FILE = "metrics.json";
+const METRICS_FILE = "metrics.json";
 
 export function outputPath(out: string, name: string, where?: Where): string {
   const path = resolve(out, name);
@@ -33,4 +34,11 @@ export function restoreFiles(store: Store, files: Record<string, string>, out: s
     if (hashFile(path) !== hash) writeWhole(path, store.blob(hash));
     return path;
   });
+}
+
+/** Flat, as other flows write it, with the last value of each metric among `final`; and under `steps`, all by step. */
+export function writeMetrics(out: string, final: StepOutcome[], all: StepOutcome[]): void {
+  const flat = Object.fromEntries(final.flatMap(({ metrics }) => Object.entries(metrics)));
+  const steps = Object.fromEntries(all.filter(({ skipped }) => !skipped).map(({ id, metrics }) => [id, metrics]));
+  writeWhole(resolve(out, METRICS_FILE), `${JSON.stringify({ ...flat, steps }, null, 2)}\n`);
 }

@@ -1,15 +1,13 @@
 /** Takes a plan through its steps. */
-import { join } from "node:path";
 import type { Ranking, RunHistory, StoredResult } from "../store/records.js";
 import type { Store } from "../store/store.js";
 import { toFailure } from "../support/errors.js";
-import { writeWhole } from "../support/files.js";
 import { checkLimits, firstUnmet, metricsIn } from "./conditions.js";
 import { Inputs } from "./context.js";
 import { UNKNOWN } from "./inputs.js";
 import { BASE_KIT, Kit } from "./kit.js";
 import type { StepOutcome } from "./outcome.js";
-import { METRICS_FILE, outputPath, restoreFiles } from "./outputs.js";
+import { outputPath, restoreFiles, writeMetrics } from "./outputs.js";
 import type { Case, Plan, PlannedStep } from "./plan.js";
 import { rankCases } from "./ranking.js";
 import type { Registry } from "./registry.js";
@@ -75,10 +73,7 @@ export class Runner {
     for (const [index, planned] of best.current.steps.entries())
       if (later(planned)) await this.step(planned, best.states[index], best);
 
-    if (this.options.work) {
-      const metrics = this.outcomes.filter(({ skipped }) => !skipped).map(({ id, metrics: own }) => [id, own]);
-      writeWhole(join(plan.out, METRICS_FILE), `${JSON.stringify(Object.fromEntries(metrics), null, 2)}\n`);
-    }
+    if (this.options.work) writeMetrics(plan.out, best.outcomes, this.outcomes);
     return best.history;
   }
 

@@ -6,7 +6,7 @@ import { ORIENTATIONS } from "../geometry/transform.js";
 import { InputError, type Where } from "../support/errors.js";
 import { decodeText, type Source, withoutMark } from "../support/files.js";
 
-const [NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, ZERO, SEMICOLON, BACKSLASH] = Buffer.from('\n "#*-0;\\');
+const [RETURN, NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, ZERO, SEMICOLON, BACKSLASH] = Buffer.from('\r\n "#*-0;\\');
 const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const ORIENTATION_NAMES: readonly string[] = ORIENTATIONS;
 const CACHE_SIZE = 1 << 12;
@@ -179,12 +179,13 @@ export class Tokens {
 
   where(offset = this.lastStart): Where {
     const { bytes } = this;
+    const ending = bytes.includes(NEWLINE) ? NEWLINE : RETURN;
     let [line, lineStart] = [1, 0];
-    for (let at = bytes.indexOf(NEWLINE); at >= 0 && at < offset; at = bytes.indexOf(NEWLINE, at + 1)) {
+    for (let at = bytes.indexOf(ending); at >= 0 && at < offset; at = bytes.indexOf(ending, at + 1)) {
       line++;
       lineStart = at + 1;
     }
-    const lineEnd = bytes.indexOf(NEWLINE, offset);
+    const lineEnd = bytes.indexOf(ending, offset);
     const end = Math.min(lineEnd < 0 ? bytes.length : lineEnd, offset + 80);
     return { file: this.file, line, excerpt: this.text(Math.max(lineStart, offset - 80), end).trim() };
   }
@@ -220,7 +221,7 @@ export class Tokens {
       while (at < length && bytes[at] <= SPACE) at++;
       if (at >= length || bytes[at] !== HASH) break;
       const start = at;
-      while (at < length && bytes[at] !== NEWLINE) at++;
+      while (at < length && bytes[at] !== NEWLINE && bytes[at] !== RETURN) at++;
       this.comments.push(this.text(start, at).trimEnd());
     }
     this.start = at;

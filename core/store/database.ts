@@ -1,10 +1,10 @@
 /** Opens the design database: its format version, its migrations, and the lock that lets one run write at a time. */
-import { existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import { codeOf, InputError, messageOf, StepError } from "../support/errors.js";
-import { causeOf, packagePath } from "../support/files.js";
+import { causeOf, makeFolder, packagePath } from "../support/files.js";
 
 export type Database = Sqlite.Database;
 
@@ -101,7 +101,7 @@ export async function lockFolder(
 ): Promise<() => void> {
   let lock: Database;
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     lock = new Sqlite(join(folder, LOCK_FILE), { timeout: 0 });
   } catch (error) {
     throw new InputError(`cannot be used for results: ${causeOf(error)}`, {

@@ -1,6 +1,17 @@
 /** The one place where input files are opened and decoded, and where output files are written. */
 import { isUtf8 } from "node:buffer";
-import { closeSync, mkdirSync, openSync, readFileSync, readSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, isAbsolute, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { constants, gunzipSync, gzipSync } from "node:zlib";
@@ -83,8 +94,9 @@ export function decodeText(bytes: Buffer): string {
   return bytes.toString(isUtf8(bytes) ? "utf8" : "latin1");
 }
 
+/** Lines end in \n, however they ended in the file. */
 export function readText(file: string): string {
-  return decodeText(withoutMark(readSource(file).bytes));
+  return decodeText(withoutMark(readSource(file).bytes)).replace(/\r\n?/g, "\n");
 }
 
 /** The bytes as a file of that name should hold them. */
@@ -92,11 +104,21 @@ export function compressedFor(file: string, bytes: Uint8Array): Uint8Array {
   return /\.gz$/i.test(file) ? gzipSync(bytes) : bytes;
 }
 
+/** With its parents. Node's own `recursive` never returns where a file system refuses new folders as /proc does. */
+export function makeFolder(folder: string): void {
+  if (!existsSync(dirname(folder))) makeFolder(dirname(folder));
+  try {
+    mkdirSync(folder);
+  } catch (error) {
+    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) throw error;
+  }
+}
+
 /** Writes a file whole or not at all. */
 export function writeWhole(file: string, content: string | Uint8Array): void {
   const draft = join(dirname(file), `.${basename(file)}.part`);
   try {
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     try {
       writeFileSync(draft, content);
       renameSync(draft, file);

@@ -138,6 +138,8 @@ export default definePlugin({
           warn(
             `nets touch in the layout, and are measured as one: ${abbreviate(touching.map((pair) => pair.join(" with ")))}`,
           );
+        if (result.faults.length === 0)
+          warn("no mechanism applies to these layers: short and open are for conductors, and via_block for cuts");
         const edgeError = layout.edgeError / layout.unitsPerMicron;
         if (edgeError > 0)
           warn(

@@ -1,7 +1,7 @@
 import { definePlugin, InputError, type Metrics, type StepContext, z } from "yieldflow";
 import { checkLayerNames, type CriticalArea } from "yieldflow/design";
 import { clustering, cutFailure, defectDensity, wafer } from "./kit.js";
-import { logViaYield, MODELS } from "./models.js";
+import { logViaYield, type Model, MODELS } from "./models.js";
 import { type Cause, type RollUp, rollUp } from "./roll-up.js";
 import { present } from "./sections.js";
 import { grossDies } from "./wafer.js";
@@ -54,11 +54,9 @@ export default definePlugin({
       params: z
         .object({
           model: z
-            .preprocess(
-              (name) => (typeof name === "string" ? name.toLowerCase().replace(/[- ]/, "_") : name),
-              z.enum(MODELS),
-            )
+            .enum([...MODELS, "negative-binomial"])
             .default("negative_binomial")
+            .transform((name) => name.replace("-", "_") as Model)
             .describe("How defects cluster."),
           alpha: z
             .number()

@@ -352,7 +352,7 @@ spotChoice.onchange = () => {
 element("button", "zoom-in").onclick = () => zoomBy(2);
 element("button", "zoom-out").onclick = () => zoomBy(0.5);
 element("button", "fit").onclick = () => moveTo(home());
-addEventListener("resize", () => moveTo(scene.view));
+new ResizeObserver(() => moveTo(scene.view)).observe(element("div", "panes"));
 Object.assign(scene, { view: home() }, history.state);
 refresh();
 

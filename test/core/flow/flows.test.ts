@@ -78,11 +78,15 @@ test("a missed limit still writes the report, then ends with status 1", () => {
   expect([exit, status]).toEqual([1, "failed"]);
   expect(stderr).toContain('missed: step "add" expects sums__total > 3, and it is 3');
   expect(readFileSync(join(folder, "out", "report.html"), "utf8")).toContain("missed");
-  expect(JSON.parse(readFileSync(join(folder, "out", "metrics.json"), "utf8")).add).toEqual({ sums__total: 3 });
+  expect(JSON.parse(readFileSync(join(folder, "out", "metrics.json"), "utf8"))).toEqual({
+    sums__total: 3,
+    steps: { add: { sums__total: 3 }, report: {} },
+  });
 });
 
 test.each([
   ["UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
+  ["CR alone", (text) => text.replaceAll("\n", "\r")],
   ["a byte-order mark and CRLF", (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`],
 ])("a flow saved with %s", async (_, save) => {
   expect((await run(save("# µ\nsteps:\n  - uses: add\n    with:\n      amount: 2\n"))).totals).toEqual({ add: 2 });

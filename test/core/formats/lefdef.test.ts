@@ -74,6 +74,7 @@ describe("files as they are saved", () => {
   const def = defOf(`${cell("+ PLACED ( 0 0 ) N")}\n${net("( u A ) + ROUTED m1 ( 1000 1000 ) ( 2000 * ) via12")}`);
   const forms = {
     CRLF: (text) => text.replaceAll("\n", "\r\n"),
+    "CR alone, after a comment": (text) => `# note\n${text}`.replaceAll("\n", "\r"),
     "a byte-order mark": (text) => `\ufeff${text}`,
     "UTF-16": (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
     "Latin-1 in a comment": (text) => Buffer.from(`# 0.1 µm; END\n${text}`, "latin1"),
