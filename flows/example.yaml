@@ -10,9 +10,15 @@ vars:
 
 steps:
   - uses: read-design
-    with: { lef: [example/tech.lef, example/cells.lef], gds: example/cells.gds, def: "${def}" }
+    with:
+      lef: [example/tech.lef, example/cells.lef]
+      gds: example/cells.gds
+      liberty: example/cells.lib
+      spice: example/cells.cdl
+      def: "${def}"
   - uses: critical-area
     with: { sizes: [0.2, 0.5] }
   - uses: yield
     with: { model: "${model}", die_area: "${die_area}" }
+  - uses: leakage
   - uses: report

@@ -1,7 +1,10 @@
 /** The names of the design's datasets. */
 import type { StepContext } from "../flow/plugin.js";
+import type { Activity } from "./activity.js";
+import type { Subcircuits } from "./circuits.js";
 import type { CriticalArea } from "./critical-area.js";
 import type { GdsLibrary } from "./gds.js";
+import type { Liberty } from "./liberty.js";
 import type { Netlist } from "./netlist.js";
 import type { DefFrame, Floorplan, Placement } from "./placement.js";
 import type { Routing } from "./routing.js";
@@ -31,6 +34,9 @@ declare module "../flow/plugin.js" {
     library: Library;
     gds: GdsLibrary;
     stack: Stack;
+    liberty: Liberty;
+    spice: Subcircuits;
+    activity: Activity;
     critical_area: CriticalArea;
   }
 }

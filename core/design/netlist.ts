@@ -11,6 +11,9 @@ export interface Port {
   use?: string;
 }
 
+/** The names of the nets that are always 0 and always 1. */
+export const CONSTANT_NETS: readonly string[] = ["1'b0", "1'b1"];
+
 /** `Connections.instance` of a port of the design. */
 export const PORT = -1;
 

@@ -16,6 +16,8 @@ export const READ_EXAMPLE = {
   with: {
     lef: ["tech.lef", "cells.lef"].map((name) => packagePath("flows", "example", name)),
     gds: packagePath("flows", "example", "cells.gds"),
+    liberty: packagePath("flows", "example", "cells.lib"),
+    spice: packagePath("flows", "example", "cells.cdl"),
     def: packagePath("flows", "example", "block.def"),
   },
 };

@@ -1,6 +1,6 @@
 import { definePlugin, InputError, outputFile, z } from "yieldflow";
-import { LAYOUT_DATASETS, placedDesignOf, stackSection } from "yieldflow/design";
-import { compressedFor, writeDef, writeGds } from "yieldflow/formats";
+import { cellPorts, LAYOUT_DATASETS, placedDesignOf, stackSection } from "yieldflow/design";
+import { compressedFor, writeDef, writeGds, writeLiberty, writeVerilog } from "yieldflow/formats";
 import { readDesign } from "./read-design.js";
 import { recogniseSection } from "./recognise.js";
 import { streamOut } from "./stream-out.js";
@@ -21,8 +21,8 @@ export default definePlugin({
       run({ params: { file }, read, find }) {
         const def = find("def");
         if (!def)
-          throw new InputError("the design was read from a GDS, so it has no cells and nets for a DEF", {
-            hint: "Use write-gds.",
+          throw new InputError("the design was not read from a DEF, so it has no placed cells", {
+            hint: "Use write-gds for a GDS, or write-verilog for a netlist.",
           });
         const design = {
           def,
@@ -34,6 +34,28 @@ export default definePlugin({
         return { files: { [file]: compressedFor(file, writeDef(design)) } };
       },
     },
+    "write-verilog": {
+      description:
+        "Writes the netlist as one flat Verilog module, without the power that only a DEF's special nets carry.",
+      params: fileParams("design.v"),
+      reads: ["netlist", "library?", "liberty?"],
+      metrics: {},
+      run({ params: { file }, read, find }) {
+        return {
+          files: {
+            [file]: compressedFor(file, writeVerilog(read("netlist"), cellPorts(find("liberty"), find("library")))),
+          },
+        };
+      },
+    },
+    "write-liberty": {
+      description:
+        "Writes the cells of all Liberty files as one library, with every group and attribute that was read.",
+      params: fileParams("cells.lib"),
+      reads: ["liberty"],
+      metrics: {},
+      run: ({ params: { file }, read }) => ({ files: { [file]: compressedFor(file, writeLiberty(read("liberty"))) } }),
+    },
     "write-gds": {
       description: "Writes the design as GDSII, with the kit's layer numbers.",
       params: fileParams("design.gds"),
@@ -42,6 +64,8 @@ export default definePlugin({
       run(context) {
         const { file } = context.params;
         const design = placedDesignOf(context);
+        if (!design && context.find("gds")?.top === undefined)
+          throw new InputError("there is no layout", { hint: "Give read-design a def, or a gds alone." });
         const library = design ? streamOut(design, context.read("stack"), context.warn) : context.read("gds");
         return { files: { [file]: compressedFor(file, writeGds(library)) } };
       },

@@ -9,71 +9,119 @@ import {
   z,
 } from "yieldflow";
 import {
+  cellPorts,
   type DefDesign,
   drawnLayers,
   GdsHierarchy,
   type GdsLibrary,
   LAYOUT_DATASETS,
+  type Liberty,
   type Library,
   macrosOf,
+  type Netlist,
   plainName,
-  STATUSES,
+  type Technology,
   topCells,
 } from "yieldflow/design";
-import { linkGds, readDef, readGds, readLef, readSource, Warnings } from "yieldflow/formats";
-import { boundsOf, ORIENTATIONS, polygonArea } from "yieldflow/geometry";
+import {
+  linkGds,
+  readActivity,
+  readDef,
+  readGds,
+  readLef,
+  readLiberty,
+  readSource,
+  readSpice,
+  readVerilog,
+  Warnings,
+} from "yieldflow/formats";
+import { boundsOf, polygonArea } from "yieldflow/geometry";
 import { chooseStack } from "./stack.js";
+import { describe, tablesOf } from "./tables.js";
+
+const files = (description: string) => z.array(inputFile()).default([]).describe(description);
 
 const params = z
   .object({
-    lef: z
-      .array(inputFile())
-      .default([])
-      .describe("Technology and cells, in any order. Without it, a DEF uses those of the last read-design."),
+    lef: files("Technology and cells, in any order."),
     def: inputFile().optional().describe("The placed and routed design."),
-    gds: z.array(inputFile()).default([]).describe("With no def, the layout. With one, the layouts of its cells."),
-    top: z.string().optional().describe("The top cell of a GDS that has several."),
+    verilog: files("The design as a structural netlist. With a def too, it is only compared with that."),
+    gds: files("With no def or verilog, the layout. Otherwise the layouts of the cells."),
+    liberty: files("The cells' functions, timing and leakage."),
+    spice: files("The cells' transistors, as SPICE or CDL subcircuits."),
+    activity: inputFile().optional().describe("A SAIF or VCD file from a simulation of the design."),
+    top: z.string().optional().describe("The top cell of a GDS, or module of the Verilog, that has several."),
   })
-  .refine(({ def, gds }) => def !== undefined || gds.length > 0, "give a def, or a gds");
+  .refine(
+    ({ def, verilog, gds }) => def !== undefined || verilog.length + gds.length > 0,
+    "give a def, a verilog or a gds",
+  );
 
 type Context = StepContext<z.output<typeof params>>;
 
-const NO_DEF = { netlist: null, floorplan: null, placement: null, routing: null, def: null };
+/** What is known of the cells. */
+interface Libraries {
+  technology?: Technology;
+  library?: Library;
+  gds?: GdsLibrary;
+  liberty?: Liberty;
+}
+
+const LIBRARY_DATASETS = ["technology", "library", "gds", "liberty", "spice"];
+const WRITTEN = [...LAYOUT_DATASETS, "def", "liberty", "spice", "activity"];
 
 export const readDesign: StepDefinition<typeof params> = {
-  description: "Reads a design from LEF, DEF and GDSII files, plain or gzipped, and recognises its kit.",
+  description:
+    "Reads a design and its cells, and recognises its kit. With no lef, a def or verilog keeps what the last read-design read of the cells.",
   params,
-  reads: ["technology?", "library?", "gds?"],
-  writes: [...LAYOUT_DATASETS, "def"],
+  reads: LIBRARY_DATASETS.map((name) => `${name}?`),
+  writes: WRITTEN,
   metrics: {
-    design__instance__count: { description: "The components of a DEF; for a GDS, the placed cells at every depth." },
+    design__instance__count: { description: "The cells of a netlist; for a GDS, the placed cells at every depth." },
     design__die__area: {
       description: "Inside the DIEAREA, or the bounding box of the top cell.",
       unit: "µm²",
       better: "lower",
     },
-    design__net__count: { description: "The nets of a DEF, special ones too." },
+    design__net__count: { description: "The nets of a netlist, special ones too." },
   },
   tables: {
     cells: {
-      description: "The components of a DEF.",
+      description: "The cells of a netlist, and where a DEF has them.",
       columns: { name: "", type: "", x: "µm", y: "µm", orientation: "", status: "" },
     },
-    nets: { description: "The nets of a DEF.", columns: { name: "", pins: "the number of pins that it names" } },
+    nets: { description: "The nets of a netlist.", columns: { name: "", pins: "the number of pins that it names" } },
   },
   run(context) {
-    const { def, gds: files } = context.params;
+    const { lef, def, verilog, gds, liberty, spice, activity } = context.params;
     const warnings = new Warnings();
-    const gds =
-      files.length > 0
-        ? linkGds(
-            files.map((file) => ({ file, library: readGds(readSource(file), warnings) })),
-            warnings,
-          )
-        : undefined;
-    const result = gds && def === undefined ? fromGds(context, gds) : fromDef(context, gds, warnings);
+    const hasNetlist = def !== undefined || verilog.length > 0;
+    const earlier: StepContext["find"] = (name) => (hasNetlist && lef.length === 0 ? context.find(name) : undefined);
+    const ofCells = (library?: GdsLibrary) => (library?.top === undefined ? library : undefined);
+    const libraries = {
+      ...(hasNetlist && lef.length > 0
+        ? readLef(lef.map(readSource), warnings)
+        : { technology: earlier("technology"), library: earlier("library") }),
+      gds:
+        gds.length > 0
+          ? linkGds(
+              gds.map((file) => ({ file, library: readGds(readSource(file), warnings) })),
+              warnings,
+            )
+          : ofCells(earlier("gds")),
+      liberty: liberty.length > 0 ? readLiberty(liberty.map(readSource), warnings) : earlier("liberty"),
+      spice: spice.length > 0 ? readSpice(spice.map(readSource), warnings) : earlier("spice"),
+      activity: activity === undefined ? undefined : readActivity(readSource(activity)),
+    };
+    const result =
+      def !== undefined
+        ? fromDef(context, def, libraries, warnings)
+        : libraries.gds && !hasNetlist
+          ? fromGds(context, libraries.gds)
+          : fromVerilog(context, libraries, warnings);
     warnings.list().forEach(context.warn);
-    return result;
+    const datasets: Record<string, unknown> = { ...libraries, ...result.datasets };
+    return { ...result, datasets: Object.fromEntries(WRITTEN.map((name) => [name, datasets[name] ?? null])) };
   },
 };
 
@@ -97,50 +145,72 @@ function fromGds(context: Context, library: GdsLibrary): StepResult {
   const { x0, y0, x1, y1 } = hierarchy.bounds(top);
   if (!(x0 < x1 && y0 < y1))
     throw new InputError(`cell "${top}" is empty`, { where, hint: "Choose another with top." });
-  if (params.lef.length > 0) context.warn("there is no def, so the LEF files are not used");
+  if (params.lef.length > 0) context.warn("there is no def or verilog, so the LEF files are not used");
 
   const { stack, kit } = chooseStack(context, { gds: library, drawn: drawnLayers(library) });
   const [width, height] = [x1 - x0, y1 - y0].map((length) => length / library.unitsPerMicron);
   const count = hierarchy.instanceCount(top);
   return {
     kit,
-    datasets: { ...NO_DEF, technology: null, library: null, gds: { ...library, top }, stack },
+    datasets: { gds: { ...library, top }, stack },
     metrics: {
       design__instance__count: count,
       design__die__area: ((x1 - x0) * (y1 - y0)) / library.unitsPerMicron ** 2,
     },
-    ...describe({ name: top, width, height, count, kit: kit ?? context.kitName() }),
+    ...describe({ name: top, size: [width, height], count, kit: kit ?? context.kitName() }),
   };
 }
 
-function fromDef(context: Context, given: GdsLibrary | undefined, warnings: Warnings): StepResult {
-  const { lef: files, def: file = "", top } = context.params;
-  const [technology, library] = files.length > 0 ? [] : [context.find("technology"), context.find("library")];
-  if (files.length === 0 && !library) {
+function netlistOf(
+  { params: { verilog, top } }: Context,
+  { liberty, library }: Libraries,
+  warnings: Warnings,
+): Netlist {
+  return readVerilog(verilog.map(readSource), { top, cells: cellPorts(liberty, library) }, warnings);
+}
+
+function fromVerilog(context: Context, libraries: Libraries, warnings: Warnings): StepResult {
+  const { technology, gds } = libraries;
+  const netlist = netlistOf(context, libraries, warnings);
+  const chosen =
+    technology || gds ? chooseStack(context, { ...libraries, drawn: gds ? drawnLayers(gds) : new Set() }) : undefined;
+  const count = netlist.instances.length;
+  return {
+    kit: chosen?.kit,
+    datasets: { netlist, stack: chosen?.stack },
+    metrics: { design__instance__count: count, design__net__count: netlist.nets.length },
+    tables: tablesOf({ netlist }),
+    ...describe({ name: netlist.name, count, kit: chosen?.kit ?? context.kitName() }),
+  };
+}
+
+function fromDef(context: Context, file: string, libraries: Libraries, warnings: Warnings): StepResult {
+  const { technology, library, gds, liberty } = libraries;
+  const { verilog, top } = context.params;
+  if (!technology || !library) {
     throw new InputError("a DEF cannot be read without its LEF", {
       where: { file },
       hint: "Give the technology LEF and that of the cells too.",
     });
   }
-  const lef = technology && library ? { technology, library } : readLef(files.map(readSource), warnings);
-  const gds = given ?? (library && context.find("gds"));
-  const design = readDef(readSource(file), lef, warnings);
+  const design = readDef(readSource(file), { technology, library, liberty }, warnings);
   const { netlist, floorplan } = design;
   if (top !== undefined && top !== netlist.name)
     throw new InputError(`the DEF holds design "${netlist.name}", not "${top}"`, {
       where: { file },
       hint: "Leave top out.",
     });
-  if (gds) checkCellLayouts(context, design, lef.library, gds);
+  if (gds) checkCellLayouts(context, design, library, gds);
+  if (verilog.length > 0) compareCells(context, netlist, netlistOf(context, libraries, warnings));
 
-  const { stack, kit } = chooseStack(context, { ...lef, gds, drawn: gds ? drawnLayers(gds) : new Set() });
+  const { stack, kit } = chooseStack(context, { technology, library, gds, drawn: gds ? drawnLayers(gds) : new Set() });
   const units = floorplan.unitsPerMicron;
   const { x0, y0, x1, y1 } = boundsOf(floorplan.die.length > 0 ? floorplan.die : [0, 0]);
   const area = floorplan.die.length > 4 ? polygonArea(floorplan.die) : (x1 - x0) * (y1 - y0);
   const count = netlist.instances.length;
   return {
     kit,
-    datasets: { ...lef, ...design, gds: gds ?? null, stack },
+    datasets: { ...design, stack },
     metrics: {
       design__instance__count: count,
       design__die__area: area / units ** 2,
@@ -149,12 +219,22 @@ function fromDef(context: Context, given: GdsLibrary | undefined, warnings: Warn
     tables: tablesOf(design),
     ...describe({
       name: netlist.name,
-      width: (x1 - x0) / units,
-      height: (y1 - y0) / units,
+      size: [(x1 - x0) / units, (y1 - y0) / units],
       count,
       kit: kit ?? context.kitName(),
     }),
   };
+}
+
+function compareCells({ warn }: Context, placed: Netlist, written: Netlist): void {
+  const typesIn = ({ instances, cells, cellOf }: Netlist) =>
+    new Map(instances.map((name, i) => [plainName(name), plainName(cells[cellOf[i]])]));
+  const types = typesIn(placed);
+  const different = [...typesIn(written)].filter(([name, type]) => types.get(name) !== type).map(([name]) => name);
+  if (different.length > 0)
+    warn(
+      `the DEF's netlist is used, and ${different.length} of the Verilog's cells are not in it or are of another type: ${abbreviate(different)}`,
+    );
 }
 
 function checkCellLayouts({ warn }: Context, { netlist }: DefDesign, library: Library, gds: GdsLibrary): void {
@@ -166,40 +246,4 @@ function checkCellLayouts({ warn }: Context, { netlist }: DefDesign, library: Li
     warn(
       `the GDS lacks ${missing.length} of the cell types, which are drawn from their LEF alone: ${abbreviate(missing)}`,
     );
-}
-
-function tablesOf({ netlist, placement, floorplan }: DefDesign): StepResult["tables"] {
-  const inMicrons = (values: Int32Array) =>
-    new Float64Array(values.length).map((_, i) => values[i] / floorplan.unitsPerMicron);
-  const pins = new Int32Array(netlist.nets.length);
-  for (const net of netlist.connections.net) pins[net]++;
-  return {
-    cells: {
-      name: netlist.instances.map(plainName),
-      type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
-      x: inMicrons(placement.x),
-      y: inMicrons(placement.y),
-      orientation: { labels: ORIENTATIONS, ids: placement.orientation },
-      status: { labels: STATUSES.map((status) => status || "UNPLACED"), ids: placement.status },
-    },
-    nets: { name: netlist.nets.map(plainName), pins },
-  };
-}
-
-function describe({
-  name,
-  width,
-  height,
-  count,
-  kit,
-}: {
-  name: string;
-  width: number;
-  height: number;
-  count: number;
-  kit?: string;
-}): StepResult {
-  const process = kit === undefined ? "layers from the LEF" : `kit ${kit}`;
-  const text = `${name}: ${width} × ${height} µm, ${count.toLocaleString("en")} cells, ${process}`;
-  return { summary: [{ kind: "text", text }], sections: [{ title: "Design", blocks: [{ kind: "text", text }] }] };
 }

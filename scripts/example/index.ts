@@ -2,6 +2,7 @@
  * The embedded example: a made-up process, its standard cells, and a multiplier-accumulator placed and routed in them.
  * Everything is computed from the descriptions in this folder, and the same source always gives the same bytes.
  */
+import { cellsCdl } from "./cdl.js";
 import { CELLS } from "./cells.js";
 import { buildCircuit } from "./circuit.js";
 import { blockDef } from "./def.js";
@@ -9,6 +10,7 @@ import { drawCell } from "./draw.js";
 import { planFloor } from "./floorplan.js";
 import { cellsGds } from "./gds.js";
 import { cellsLef, technologyLef } from "./lef.js";
+import { cellsLiberty } from "./liberty.js";
 import { place } from "./place.js";
 import { route } from "./route.js";
 
@@ -23,6 +25,8 @@ export function generateExample(): Record<string, string | Uint8Array> {
     "tech.lef": technologyLef(),
     "cells.lef": cellsLef(layouts),
     "cells.gds": cellsGds(layouts),
+    "cells.lib": cellsLiberty(CELLS),
+    "cells.cdl": cellsCdl(CELLS),
     "block.def": blockDef(floorplan, placement, route(placement, floorplan, library)),
   };
 }

@@ -42,7 +42,7 @@ function settle(cell, inputs, before = {}) {
 
 test("the committed example is what the generator gives", { timeout: 60_000 }, () => {
   const files = generateExample();
-  expect(Object.keys(files)).toEqual(["tech.lef", "cells.lef", "cells.gds", "block.def"]);
+  expect(Object.keys(files)).toEqual(["tech.lef", "cells.lef", "cells.gds", "cells.lib", "cells.cdl", "block.def"]);
   for (const [name, content] of Object.entries(files)) {
     const committed = readFileSync(new URL(`../../flows/example/${name}`, import.meta.url));
     expect(committed.equals(Buffer.from(content)), `${name} is out of date: run npm run generate`).toBe(true);

@@ -44,3 +44,15 @@ export function referenceArgs({ layout, kit, lef }, layers, sizes) {
 export function reference(design, layers, sizes) {
   return JSON.parse(execFileSync(REFERENCE, referenceArgs(design, layers, sizes), { encoding: "utf8" }));
 }
+
+export function dataFile(...path) {
+  return join(SHARED, "data", ...path);
+}
+
+/** The slack of every endpoint, from OpenSTA. */
+export function timingReference(netlist, { liberty, sdc, spef }) {
+  const args = [netlist, "--liberty", liberty, "--sdc", sdc, ...(spef ? ["--spef", spef] : [])];
+  return JSON.parse(
+    execFileSync(join(SHARED, "tools", "timing-reference"), args, { encoding: "utf8", maxBuffer: 1 << 26 }),
+  );
+}

@@ -3,6 +3,7 @@ import {
   type Connections,
   type GlobalConnection,
   NameIndex,
+  plainName,
   PORT,
   SPECIAL,
   SYNTHESIZED,
@@ -72,6 +73,11 @@ export class Nets {
         `cell "${cells.values[cell]}" of component "${owner}" has no pin "${pin}"`,
         suggest(pin, pins[cell].names),
       );
+    }
+    const { timed } = this.reader;
+    if (cell >= 0 && !special && timed && !timed.has(plainName(cells.values[cell]))) {
+      const message = `unknown cell "${cells.values[cell]}" (component "${owner}"): no Liberty defines it`;
+      throw tokens.error(message, `Add the Liberty file that has it. ${suggest(cells.values[cell], timed)}`);
     }
     let flags = special ? SPECIAL : 0;
     if (tokens.accept("+")) {

@@ -1,4 +1,5 @@
 /** A DEF file to datasets. Every name is checked against the LEF here, where its line is still known. */
+import { type Liberty, libertyCells } from "../../design/liberty.js";
 import type { DefDesign } from "../../design/datasets.js";
 import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
 import type { Routing } from "../../design/routing.js";
@@ -117,13 +118,14 @@ class DefFile {
 
 export function readDef(
   source: Source,
-  lef: { technology: Technology; library: Library },
+  lef: { technology: Technology; library: Library; liberty?: Liberty },
   warnings: Warnings,
 ): DefDesign {
   const tokens = new Tokens(source);
   if (tokens.atEnd())
     throw new InputError("the file is empty", { where: { file: source.file }, hint: "Copy or export it again." });
   const reader = new DefReader(tokens, lef.technology, lef.library, warnings);
+  reader.timed = lef.liberty && new Set(libertyCells(lef.liberty).keys());
   const file = new DefFile(reader);
   for (tokens.inside = "the design"; !tokens.accept("END"); tokens.inside = "the design, before END DESIGN")
     file.read();

@@ -12,6 +12,8 @@ export class DefReader {
   readonly rules: Set<string>;
   readonly styles = new Set<number>();
   readonly macros: NameIndex;
+  /** If there is a Liberty: its cells, among which every cell on a signal net must be. */
+  timed?: ReadonlySet<string>;
   /** Checks of names that the file may still define. */
   readonly deferred: (() => void)[] = [];
 

@@ -1,0 +1,37 @@
+/** What read-design shows of a design. */
+import type { StepResult } from "yieldflow";
+import { type DefDesign, type Netlist, plainName, STATUSES } from "yieldflow/design";
+import { ORIENTATIONS } from "yieldflow/geometry";
+
+export function tablesOf({
+  netlist,
+  placement,
+  floorplan,
+}: Partial<DefDesign> & { netlist: Netlist }): StepResult["tables"] {
+  const inMicrons = (values: Int32Array) =>
+    new Float64Array(values.length).map((_, i) => values[i] / (floorplan?.unitsPerMicron ?? 1));
+  const pins = new Int32Array(netlist.nets.length);
+  for (const net of netlist.connections.net) pins[net]++;
+  const places = placement && {
+    x: inMicrons(placement.x),
+    y: inMicrons(placement.y),
+    orientation: { labels: ORIENTATIONS, ids: placement.orientation },
+    status: { labels: STATUSES.map((status) => status || "UNPLACED"), ids: placement.status },
+  };
+  return {
+    cells: {
+      name: netlist.instances.map(plainName),
+      type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
+      ...places,
+    },
+    nets: { name: netlist.nets.map(plainName), pins },
+  };
+}
+
+/** `size` is in µm; a netlist has none. */
+export function describe(design: { name: string; size?: number[]; count: number; kit?: string }): StepResult {
+  const { name, size, count, kit } = design;
+  const process = kit === undefined ? size && "layers from the LEF" : `kit ${kit}`;
+  const text = `${name}: ${[size && `${size.join(" × ")} µm`, `${count.toLocaleString("en")} cells`, process].filter(Boolean).join(", ")}`;
+  return { summary: [{ kind: "text", text }], sections: [{ title: "Design", blocks: [{ kind: "text", text }] }] };
+}
