@@ -15,10 +15,11 @@ steps:
       gds: example/cells.gds
       liberty: example/cells.lib
       spice: example/cells.cdl
+      sdc: example/block.sdc
       def: "${def}"
   - uses: critical-area
     with: { sizes: [0.2, 0.5] }
   - uses: yield
     with: { model: "${model}", die_area: "${die_area}" }
-  - uses: leakage
+  - uses: timing
   - uses: report

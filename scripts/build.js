@@ -32,9 +32,10 @@ copyFileSync(join(root, STYLES), join(dist, STYLES));
 
 const hash = createHash("sha256").update(readFileSync(join(root, "package.json")));
 for (const file of readdirSync(dist, { recursive: true }).sort()) {
-  if (!/\.(js|d\.ts|wasm|css)$/.test(file)) continue;
-  if (!existsSync(join(root, file.replace(/\.(js|d\.ts|wasm)$/, ".ts")))) rmSync(join(dist, file));
-  else hash.update(readFileSync(join(dist, file)));
+  if (!/^(core|plugins)\b/.test(file)) continue;
+  const hasSource = existsSync(join(root, file.replace(/\.(js|d\.ts|wasm)$/, ".ts")));
+  if (!hasSource) rmSync(join(dist, file), { recursive: true, force: true });
+  else if (/\.(js|wasm|css)$/.test(file)) hash.update(readFileSync(join(dist, file)));
 }
 // Built-in kits are read through the code, so a change to one is a change to it.
 const kits = join(root, "flows", "kits");

@@ -1,11 +1,13 @@
 /** Takes the README's picture of the example's report: `node scripts/screenshot.js`, after a build. */
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { READ_EXAMPLE } from "yieldflow/testing";
 import { launchBrowser, openReport } from "../test/support/browser.js";
 import { folderWith, removeFolders, ROOT, runJson } from "../test/support/run.js";
 
 const folder = folderWith();
-runJson(folder, "example");
+const { lef, def, gds } = READ_EXAMPLE.with;
+runJson(folder, ...lef, def, gds, "--set", "die_area=50");
 const browser = await launchBrowser();
 const { page } = await openReport(browser, pathToFileURL(join(folder, "out", "report.html")).href);
 await page.addStyleTag({

@@ -2,10 +2,12 @@
 import type { StepContext } from "../flow/plugin.js";
 import type { Activity } from "./activity.js";
 import type { Subcircuits } from "./circuits.js";
+import type { Constraints } from "./constraints.js";
 import type { CriticalArea } from "./critical-area.js";
 import type { GdsLibrary } from "./gds.js";
 import type { Liberty } from "./liberty.js";
 import type { Netlist } from "./netlist.js";
+import type { Parasitics } from "./parasitics.js";
 import type { DefFrame, Floorplan, Placement } from "./placement.js";
 import type { Routing } from "./routing.js";
 import type { Stack } from "./stack.js";
@@ -37,6 +39,8 @@ declare module "../flow/plugin.js" {
     liberty: Liberty;
     spice: Subcircuits;
     activity: Activity;
+    constraints: Constraints;
+    parasitics: Parasitics;
     critical_area: CriticalArea;
   }
 }

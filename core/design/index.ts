@@ -1,6 +1,7 @@
 /** `yieldflow/design`: the types of the design's datasets, and pure functions on them. */
 export * from "./activity.js";
 export * from "./circuits.js";
+export * from "./constraints.js";
 export * from "./critical-area.js";
 export * from "./datasets.js";
 export * from "./expression.js";
@@ -14,6 +15,7 @@ export * from "./liberty.js";
 export * from "./metal.js";
 export * from "./netlist.js";
 export { type CutLayer, type Extraction, extractNets, type NetRects, type Slabs } from "./nets/extract.js";
+export * from "./parasitics.js";
 export * from "./placement.js";
 export * from "./ports.js";
 export * from "./routing.js";

@@ -58,6 +58,13 @@ export function plainName(name: string): string {
   return name.includes("\\") ? name.replace(/\\(.)/g, "$1") : name;
 }
 
+/** For each connection: `instance/pin`, or a port's name. */
+export function pinNamesOf({ connections, instances, pinNames }: Netlist): string[] {
+  return Array.from(connections.instance, (instance, row) =>
+    plainName((instance === PORT ? "" : `${instances[instance]}/`) + pinNames[connections.pin[row]]),
+  );
+}
+
 /** Finds names as they are spelt, or failing that by their plain form. They are numbered in the order added. */
 export class NameIndex {
   private readonly exact = new StringTable();

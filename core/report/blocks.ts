@@ -29,6 +29,15 @@ export interface ParetoBlock {
   bars: { label: string; value: number; group?: string }[];
 }
 
+/** How many values lie in each of some bins of equal width. */
+export interface HistogramBlock {
+  kind: "histogram";
+  title: string;
+  /** What the values are, with their unit. */
+  axis: string;
+  values: number[];
+}
+
 export interface Axis {
   label: string;
   log?: boolean;
@@ -79,9 +88,11 @@ export interface LayoutBlock {
   partial?: boolean;
   heat: HeatMap[];
   spots: HotSpot[];
+  /** Lines over the layout, as x, y pairs in µm. */
+  paths?: { label: string; points: number[] }[];
 }
 
-export type Block = TextBlock | FiguresBlock | TableBlock | ParetoBlock | LinesBlock | LayoutBlock;
+export type Block = TextBlock | FiguresBlock | TableBlock | ParetoBlock | HistogramBlock | LinesBlock | LayoutBlock;
 
 export interface Section {
   title: string;

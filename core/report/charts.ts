@@ -1,6 +1,6 @@
 /** Charts as SVG. Vega takes a while to load, so it is loaded only when there is one to draw. */
 import type { TopLevelSpec } from "vega-lite";
-import type { Axis, LinesBlock, ParetoBlock } from "./blocks.js";
+import type { Axis, HistogramBlock, LinesBlock, ParetoBlock } from "./blocks.js";
 import { Markup } from "./html.js";
 import { formatNumber } from "./numbers.js";
 
@@ -16,10 +16,10 @@ export function loadCharts(): Promise<[typeof import("vega"), typeof import("veg
   return Promise.all([import("vega"), import("vega-lite")]);
 }
 
-export async function drawChart(block: ParetoBlock | LinesBlock): Promise<Markup> {
+export async function drawChart(block: ParetoBlock | HistogramBlock | LinesBlock): Promise<Markup> {
   const [{ parse, View }, { compile }] = await loadCharts();
   const { spec } = compile({
-    ...(block.kind === "pareto" ? pareto(block) : lines(block)),
+    ...(block.kind === "pareto" ? pareto(block) : block.kind === "lines" ? lines(block) : histogram(block)),
     config,
     background: "transparent",
   });
@@ -54,6 +54,16 @@ function pareto({ axis, bars }: ParetoBlock): TopLevelSpec {
         encoding: { text: { field: "text" } },
       },
     ],
+  };
+}
+
+function histogram({ axis, values }: HistogramBlock): TopLevelSpec {
+  return {
+    data: { values: values.map((value) => ({ value })) },
+    width: 400,
+    height: 180,
+    mark: "bar",
+    encoding: { x: { field: "value", bin: { maxbins: 30 }, title: axis }, y: { aggregate: "count", title: "Count" } },
   };
 }
 

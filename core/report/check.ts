@@ -22,6 +22,7 @@ function sectionSchema(): z.ZodType {
       axis: text,
       bars: z.array(z.strictObject({ label: text, value: number, group: text.optional() })),
     }),
+    block("histogram", { title: text, axis: text, values: z.array(number) }),
     block("lines", {
       title: text,
       x: axis,
@@ -33,6 +34,7 @@ function sectionSchema(): z.ZodType {
       unitsPerMicron: number,
       die: rects,
       layers: z.array(z.strictObject({ name: text, rects })),
+      paths: z.array(z.strictObject({ label: text, points: z.array(number) })).optional(),
       partial: z.boolean().optional(),
       heat: z.array(z.strictObject({ layer: text, label: text, unit: text, grid, values: z.instanceof(Float32Array) })),
       spots: z.array(
@@ -57,7 +59,8 @@ export function checkSections(sections: readonly unknown[]): void {
   for (const section of sections) {
     const issue = (schema ??= sectionSchema()).safeParse(section).error?.issues[0];
     if (!issue) continue;
-    const hint = "A section has a title and blocks, each of the kind text, figures, table, pareto, lines or layout.";
+    const hint =
+      "A section has a title and blocks, each of the kind text, figures, table, pareto, histogram, lines or layout.";
     throw new StepError(
       `a report section is not valid: ${[issue.path.join("."), issue.message].filter(Boolean).join(": ")}`,
       { hint },

@@ -96,6 +96,7 @@ async function renderBlock(block: Block): Promise<Markup | undefined> {
     case "table":
       return renderTable(block);
     case "pareto":
+    case "histogram":
     case "lines":
       return markup`<figure class="chart"><figcaption>${block.title}</figcaption>${await drawChart(block)}</figure>`;
     case "layout":

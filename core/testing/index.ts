@@ -18,6 +18,7 @@ export const READ_EXAMPLE = {
     gds: packagePath("flows", "example", "cells.gds"),
     liberty: packagePath("flows", "example", "cells.lib"),
     spice: packagePath("flows", "example", "cells.cdl"),
+    sdc: packagePath("flows", "example", "block.sdc"),
     def: packagePath("flows", "example", "block.def"),
   },
 };

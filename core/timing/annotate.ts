@@ -1,6 +1,6 @@
 /** Finds a design's nets among the signals of a simulation, in which the design is one scope of a test bench. */
 import type { Activity } from "../design/activity.js";
-import { type Netlist, plainName, PORT } from "../design/netlist.js";
+import { type Netlist, pinNamesOf, plainName } from "../design/netlist.js";
 
 /**
  * For each net its probability, or NaN if the simulation has none. A net is found by its name, or by a port or pin
@@ -11,12 +11,7 @@ export function annotate(
   { signals, high }: Activity,
   scope?: string,
 ): { scope: string; probabilities: Float64Array } {
-  const { connections, instances, pinNames } = netlist;
-  const netOf = new Map<string, number>();
-  connections.net.forEach((net, row) => {
-    const owner = connections.instance[row] === PORT ? "" : `${instances[connections.instance[row]]}/`;
-    netOf.set(plainName(owner + pinNames[connections.pin[row]]), net);
-  });
+  const netOf = new Map(pinNamesOf(netlist).map((pin, row) => [pin, netlist.connections.net[row]]));
   netlist.nets.forEach((name, net) => netOf.set(plainName(name), net));
 
   const found = new Map<string, Map<number, number>>();

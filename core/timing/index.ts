@@ -1,6 +1,10 @@
-/** `yieldflow/timing`: the logic of cells and designs, signal probabilities, and state-dependent leakage. */
+/** `yieldflow/timing`: the incremental timer, signal probabilities, and state-dependent leakage. */
 export { annotate } from "./annotate.js";
 export * from "./cell-logic.js";
 export * from "./circuit.js";
+export * from "./drawn-wires.js";
+export * from "./paths.js";
 export * from "./probabilities.js";
 export * from "./simulate.js";
+export { type TimedDesign, Timer } from "./timer.js";
+export { extractedWires, type Wire, wireLoadWires, type Wires } from "./wires.js";

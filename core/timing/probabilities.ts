@@ -20,6 +20,7 @@ export const UNKNOWN_PROBABILITY = 0.5;
 
 const MOST_PASSES = 200;
 const TOLERANCE = 1e-9;
+const DAMPING = 0.85;
 
 /** `given` has a probability for each net that is to keep it, and NaN for the others. */
 export function propagate(circuit: Circuit, given: Float64Array): Estimate & { settled: boolean } {
@@ -72,14 +73,14 @@ export function propagate(circuit: Circuit, given: Float64Array): Estimate & { s
       }
       for (let register = 0; register < registerCount; register++) {
         const signal = signals[start[instance] + inputs.length + register];
-        // A register whose output is given stores what makes it so. Otherwise, half steps keep a counter from swinging.
+        // A register whose output is given stores what makes it so. Otherwise, short steps keep a counter from swinging.
         const mirror = outputs.findIndex(({ table }, i) => table && fixed[signals[firstOutput + i]] >= 0);
         const table = outputs.at(mirror)?.table;
         const slope = mirror < 0 || !table || registerCount > 1 ? 0 : sensitivity(table, inputs.length);
         const step =
           table && Math.abs(slope) > TOLERANCE
             ? (fixed[signals[firstOutput + mirror]] - mean(table)) / slope
-            : (mean(next[register]) - probabilities[signal]) / 2;
+            : DAMPING * (mean(next[register]) - probabilities[signal]);
         const value = Math.max(0, Math.min(1, probabilities[signal] + step));
         change = Math.max(change, Math.abs(value - probabilities[signal]));
         probabilities[signal] = value;

@@ -24,3 +24,8 @@ wafer:
   diameter: 300
   edge_exclusion: 3
   scribe: 0.08
+
+wire:
+  assumed: A minimum-width wire on a lower metal of a 65 nm-class process.
+  resistance: 1.8
+  capacitance: 0.18

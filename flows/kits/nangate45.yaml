@@ -36,3 +36,5 @@ stack:
 
 defect_size:
   peak: { value: 0.035, assumed: "Half the width of the narrowest metal, 0.07 µm." }
+
+wire: { resistance: 3.57, capacitance: 0.104, source: "What OpenROAD-flow-scripts takes for signal wires: metal3." }

@@ -31,3 +31,5 @@ defect_size:
 
 wafer:
   diameter: { value: 200, source: "SkyWater runs the process on 200 mm wafers." }
+
+wire: { resistance: 1.21, capacitance: 0.172, source: "What OpenROAD-flow-scripts takes for signal wires: met1." }

@@ -10,6 +10,7 @@ import {
 } from "yieldflow";
 import {
   cellPorts,
+  type Constraints,
   type DefDesign,
   drawnLayers,
   GdsHierarchy,
@@ -30,7 +31,9 @@ import {
   readGds,
   readLef,
   readLiberty,
+  readSdc,
   readSource,
+  readSpef,
   readSpice,
   readVerilog,
   Warnings,
@@ -49,6 +52,8 @@ const params = z
     gds: files("With no def or verilog, the layout. Otherwise the layouts of the cells."),
     liberty: files("The cells' functions, timing and leakage."),
     spice: files("The cells' transistors, as SPICE or CDL subcircuits."),
+    sdc: inputFile().optional().describe("Timing constraints, in the units of the first Liberty."),
+    spef: inputFile().optional().describe("Extracted parasitics."),
     activity: inputFile().optional().describe("A SAIF or VCD file from a simulation of the design."),
     top: z.string().optional().describe("The top cell of a GDS, or module of the Verilog, that has several."),
   })
@@ -68,7 +73,7 @@ interface Libraries {
 }
 
 const LIBRARY_DATASETS = ["technology", "library", "gds", "liberty", "spice"];
-const WRITTEN = [...LAYOUT_DATASETS, "def", "liberty", "spice", "activity"];
+const WRITTEN = [...LAYOUT_DATASETS, "def", "liberty", "spice", "activity", "constraints", "parasitics"];
 
 export const readDesign: StepDefinition<typeof params> = {
   description:
@@ -93,7 +98,7 @@ export const readDesign: StepDefinition<typeof params> = {
     nets: { description: "The nets of a netlist.", columns: { name: "", pins: "the number of pins that it names" } },
   },
   run(context) {
-    const { lef, def, verilog, gds, liberty, spice, activity } = context.params;
+    const { lef, def, verilog, gds, liberty, spice, spef, activity } = context.params;
     const warnings = new Warnings();
     const hasNetlist = def !== undefined || verilog.length > 0;
     const earlier: StepContext["find"] = (name) => (hasNetlist && lef.length === 0 ? context.find(name) : undefined);
@@ -111,6 +116,7 @@ export const readDesign: StepDefinition<typeof params> = {
           : ofCells(earlier("gds")),
       liberty: liberty.length > 0 ? readLiberty(liberty.map(readSource), warnings) : earlier("liberty"),
       spice: spice.length > 0 ? readSpice(spice.map(readSource), warnings) : earlier("spice"),
+      parasitics: spef === undefined ? undefined : readSpef(readSource(spef), warnings),
       activity: activity === undefined ? undefined : readActivity(readSource(activity)),
     };
     const result =
@@ -119,11 +125,27 @@ export const readDesign: StepDefinition<typeof params> = {
         : libraries.gds && !hasNetlist
           ? fromGds(context, libraries.gds)
           : fromVerilog(context, libraries, warnings);
+    const constraints = constraintsOf(context, result.datasets?.netlist, libraries.liberty, warnings);
     warnings.list().forEach(context.warn);
-    const datasets: Record<string, unknown> = { ...libraries, ...result.datasets };
+    const datasets: Record<string, unknown> = { ...libraries, constraints, ...result.datasets };
     return { ...result, datasets: Object.fromEntries(WRITTEN.map((name) => [name, datasets[name] ?? null])) };
   },
 };
+
+function constraintsOf(
+  { params: { sdc: file }, track }: Context,
+  netlist: Netlist | null | undefined,
+  liberty: Liberty | undefined,
+  warnings: Warnings,
+): Constraints | undefined {
+  if (file === undefined) return undefined;
+  if (!netlist || !liberty)
+    throw new InputError("an SDC cannot be read without a netlist and a Liberty", {
+      where: { file },
+      hint: "Give a def or verilog, and liberty.",
+    });
+  return readSdc(readSource(file), { netlist, liberty, open: (sourced) => readSource(track(sourced)) }, warnings);
+}
 
 function fromGds(context: Context, library: GdsLibrary): StepResult {
   const { params } = context;

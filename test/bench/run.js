@@ -3,8 +3,11 @@ import { deepStrictEqual, notDeepStrictEqual } from "node:assert";
 import { readFileSync, rmSync, utimesSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { DESIGNS, REFERENCE, referenceArgs } from "../support/peers.js";
+import { gunzipSync } from "node:zlib";
+import fc from "fast-check";
+import { dataFile, DESIGNS, REFERENCE, referenceArgs } from "../support/peers.js";
 import { CLI, folderWith, metricsOf, removeFolders, watchJson, write } from "../support/run.js";
+import { timerOf } from "../support/timing.js";
 import { measure, medians } from "./measure.js";
 import { moveWire, tileDef } from "./tile-def.js";
 
@@ -41,6 +44,52 @@ const BENCHMARKS = {
       "simon130, shorts and via blocks, 9 layers, 16 sizes, cold cache",
       `Yieldflow ${figures(ours)}; KLayout booleans ${figures(theirs)}`,
       `${(theirs.seconds / ours.seconds).toFixed(1)} times as fast, in ${(ours.megabytes / theirs.megabytes).toFixed(2)} of the memory; largest relative difference ${gap.toExponential(1)}`,
+    ];
+  },
+
+  async timing() {
+    const files = {
+      verilog: dataFile("designs", "aes45", "netlist.v"),
+      sdc: dataFile("designs", "aes45", "constraints.sdc"),
+    };
+    const lib = gunzipSync(readFileSync(dataFile("nangate45", "typ.lib.gz")));
+    const reports = ["max", "min"].map(
+      (kind) => `report_checks -path_delay ${kind} -format end -group_count 1000000 -digits 5`,
+    );
+    const script = [
+      "read_liberty a.lib",
+      `read_verilog {${files.verilog}}`,
+      "link_design aes_cipher_top",
+      `read_sdc {${files.sdc}}`,
+      ...reports,
+      "exit\n",
+    ];
+    const steps = [{ uses: "read-design", with: { ...files, liberty: "a.lib" } }, { uses: "timing" }];
+    const folder = folderWith({ "flow.yaml": { steps }, "a.lib": lib, "run.tcl": script.join("\n") });
+    const [ours, theirs] = await medians(5, [
+      () => cold(folder, "flow.yaml"),
+      () => measure("sta", ["-no_splash", "-exit", "run.tcl"], folder),
+    ]);
+
+    // Each swap gives a random gate its next size, and asks for the worst slack.
+    const timer = timerOf({ lib, verilog: readFileSync(files.verilog), sdc: readFileSync(files.sdc) });
+    const sized = timer.graph.timings.flatMap(({ cell }, instance) =>
+      /^(INV|BUF|N?AND\d|N?OR\d|AOI2[12]|OAI2[12])_X[124]$/.test(cell.name) ? [instance] : [],
+    );
+    const choices = fc.sample(fc.noBias(fc.nat(sized.length - 1)), { numRuns: 100_000, seed: 1 });
+    timer.update();
+    let swaps = 0;
+    for (const end = performance.now() + 1000 * theirs.seconds; performance.now() < end; timer.worstSlack()) {
+      const instance = sized[choices[swaps++]];
+      timer.swap(
+        instance,
+        timer.graph.timings[instance].cell.name.replace(/\d$/, (size) => ({ 1: 2, 2: 4, 4: 1 })[size]),
+      );
+    }
+    return [
+      "aes45 from files to slacks, with the wire load, cold cache",
+      `Yieldflow ${figures(ours)}; OpenSTA ${figures(theirs)}`,
+      `${(ours.seconds / theirs.seconds).toFixed(2)} times as long; ${swaps} incremental swaps in OpenSTA's time`,
     ];
   },
 

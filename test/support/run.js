@@ -36,7 +36,7 @@ export function removeFolders() {
 }
 
 export function yieldflow(cwd, ...args) {
-  return spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: "utf8", maxBuffer: 1 << 28 });
+  return spawnSync(process.execPath, [CLI, ...args], { cwd, encoding: "utf8", maxBuffer: 1 << 28, timeout: 100_000 });
 }
 
 /** The line that `run --json` prints, with the exit status, standard error, and the metrics of all steps. */

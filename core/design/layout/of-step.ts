@@ -45,6 +45,12 @@ export function layoutOf(context: Pick<StepContext, "read" | "find" | "warn">, o
   return layoutOfDef(design, layers, edgeStep);
 }
 
+/** Whether most signal nets have wires. */
+export function isRouted(design: PlacedDesign): boolean {
+  const { unrouted, routedCount } = routingState(design);
+  return unrouted.length <= routedCount;
+}
+
 /** The signal nets that join several pins with no wire, and the number of those that have wires. */
 function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[]; routedCount: number } {
   const pins = new Int32Array(netlist.nets.length);

@@ -4,8 +4,6 @@ import type { InputError, Where } from "../../support/errors.js";
 import type { Text } from "../text.js";
 import { type Statement, unquoted } from "./syntax.js";
 
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-
 export class Group {
   /** `outer` is a group whose attributes this one inherits, as a bus's pins do. */
   constructor(
@@ -62,13 +60,15 @@ export class Group {
 
   /** Its own values, however they are quoted and parted. */
   numbers(): number[] {
-    const words = this.names
-      .join()
-      .split(/[\s,]+/)
-      .filter(Boolean);
-    const bad = words.find((word) => !NUMBER.test(word));
-    if (bad !== undefined) throw this.error(`"${bad}" in ${this.kind} is not a number`);
-    return words.map(Number);
+    const numbers: number[] = [];
+    for (const value of this.names) {
+      for (const word of value.match(/[^\s,]+/g) ?? []) {
+        const number = word.includes("x") ? NaN : Number(word);
+        if (!Number.isFinite(number)) throw this.error(`"${word}" in ${this.kind} is not a number`);
+        numbers.push(number);
+      }
+    }
+    return numbers;
   }
 
   expression(kind: string): string | undefined {

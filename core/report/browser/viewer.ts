@@ -28,6 +28,7 @@ interface Layout<Rects = Float64Array> {
   layers: { name: string; rects: Rects }[];
   heat: Heat[];
   spots: Spot[];
+  paths?: { label: string; points: number[] }[];
 }
 
 /** The point in the middle of a canvas, and its pixels a micron. */
@@ -153,6 +154,17 @@ function paint(layout: Layout, { view, layers, heat }: Scene, width: number, hei
     context.fillRect(...boxOf(x, y, x + side, y + side));
   });
   context.globalAlpha = 1;
+  layout.paths?.forEach(({ label, points }, i) => {
+    context.strokeStyle = context.fillStyle = i === 0 ? "#ffe600" : "#fff";
+    context.lineWidth = i === 0 ? 4 : 2;
+    context.font = "bold 14px system-ui";
+    context.beginPath();
+    const places = points.flatMap((x, at) => (at % 2 === 0 ? [pixel(x, points[at + 1])] : []));
+    for (const [x, y] of places) context.lineTo(x, y);
+    context.stroke();
+    for (const [x, y] of places.slice(-1)) context.fillText(label, x + 6, y - 6);
+  });
+  context.lineWidth = 1;
   context.strokeStyle = "#7d8798";
   const { die } = layout;
   for (let at = 0; at < die.length; at += 4)

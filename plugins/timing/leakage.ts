@@ -1,8 +1,8 @@
-import { abbreviate, definePlugin, InputError, type StepContext, suggest, z } from "yieldflow";
-import { type Netlist, plainName, wildcard } from "yieldflow/design";
+import { abbreviate, InputError, type StepContext, type StepDefinition, type StepResult, suggest, z } from "yieldflow";
+import { type Liberty, type Netlist, plainName, wildcard } from "yieldflow/design";
 import { sum } from "yieldflow/geometry";
 import { annotate, buildCircuit, type Circuit, type Estimate, propagate, simulate } from "yieldflow/timing";
-import { present } from "./sections.js";
+import { present } from "./leakage-sections.js";
 
 const probability = z.number().min(0).max(1);
 
@@ -96,42 +96,42 @@ function warnOfGaps({ warn }: Context, { cells, instances }: Netlist, { logics, 
     warn(`loops with no flip-flop were cut at: ${abbreviate(loops.map((instance) => plainName(instances[instance])))}`);
 }
 
-export default definePlugin({
-  name: "leakage",
-  steps: {
-    leakage: {
-      description:
-        "Finds the leakage power from the Liberty value of each cell's states, and how likely each state is.",
-      params,
-      reads: ["netlist", "liberty", "activity?"],
-      metrics: {
-        power__leakage__total: { description: "The expected leakage of all cells.", unit: "W", better: "lower" },
+export const LEAKAGE_METRIC = {
+  power__leakage__total: { description: "The expected leakage of all cells.", unit: "W", better: "lower" },
+} as const;
+
+export function leakageOf(
+  context: Omit<Context, "params">,
+  netlist: Netlist,
+  liberty: Liberty,
+  given = params.parse({}),
+): StepResult {
+  const own = { ...context, params: given };
+  const circuit = buildCircuit(netlist, liberty);
+  warnOfGaps(own, netlist, circuit);
+  const { leakage, probabilities, origin } = estimate(own, netlist, circuit);
+  return {
+    metrics: { power__leakage__total: sum(leakage) },
+    tables: {
+      leakage: {
+        name: netlist.instances.map(plainName),
+        type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
+        power: leakage,
       },
-      tables: {
-        leakage: { description: "Every cell.", columns: { name: "", type: "", power: "W" } },
-        probabilities: { description: "Every net.", columns: { net: "", probability: "that it is 1" } },
-      },
-      run(context) {
-        const netlist = context.read("netlist");
-        const circuit = buildCircuit(netlist, context.read("liberty"));
-        warnOfGaps(context, netlist, circuit);
-        const { leakage, probabilities, origin } = estimate(context, netlist, circuit);
-        return {
-          metrics: { power__leakage__total: sum(leakage) },
-          tables: {
-            leakage: {
-              name: netlist.instances.map(plainName),
-              type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
-              power: leakage,
-            },
-            probabilities: {
-              net: netlist.nets.map(plainName),
-              probability: probabilities.subarray(0, circuit.netCount),
-            },
-          },
-          ...present(netlist, leakage, origin),
-        };
-      },
+      probabilities: { net: netlist.nets.map(plainName), probability: probabilities.subarray(0, circuit.netCount) },
     },
+    ...present(netlist, leakage, origin),
+  };
+}
+
+export const leakageStep: StepDefinition<typeof params> = {
+  description: "Finds the leakage power from the Liberty value of each cell's states, and how likely each state is.",
+  params,
+  reads: ["netlist", "liberty", "activity?"],
+  metrics: LEAKAGE_METRIC,
+  tables: {
+    leakage: { description: "Every cell.", columns: { name: "", type: "", power: "W" } },
+    probabilities: { description: "Every net.", columns: { net: "", probability: "that it is 1" } },
   },
-});
+  run: (context) => leakageOf(context, context.read("netlist"), context.read("liberty"), context.params),
+};

@@ -1,0 +1,89 @@
+import { expect, test } from "vitest";
+import { readSdc, readSpef, readVerilog, Warnings } from "yieldflow/formats";
+import { faultOf, gate, libraryOf, parse, sourceOf } from "../../support/liberty.js";
+
+const liberty = parse(libraryOf(gate("G", "A B")));
+const netlist = readVerilog(
+  [sourceOf("a.v", "module t (input clk, input [1:0] d, input \\k[0] , output y); G g (.A(d[0]), .Y(y)); endmodule")],
+  {},
+  new Warnings(),
+);
+
+function sdc(text, files = {}) {
+  const warnings = new Warnings();
+  const open = (file) => sourceOf(file, files[file]);
+  return { ...readSdc(sourceOf("/p/a.sdc", text), { netlist, liberty, open }, warnings), warnings: warnings.list() };
+}
+
+test.each([
+  ["set a 3; set b [expr {($a + 1) * 250}]", 1],
+  ["set b [expr 7 / 2 * 1000]", 3],
+  ["set b [expr 7 / 2.0 * 1000]", 3.5],
+  ["set b 0\nforeach {x y} [list 1 2 3 4] { incr b [expr {$x * $y * 100}] }", 1.4],
+  ["for {set b 0} {1} {incr b 500} { if {$b >= 2000} break }", 2],
+  [
+    "set t(x) 2; proc twice {v {by 1000}} { global t; return [expr {$v * $t(x) * $by}] }\nset b [twice \\\n 3] ;# note",
+    6,
+  ],
+  ["set b [expr {[info exists c] && $c > 1 ? $c : max(10, 500)}]", 0.5],
+  ["source sub/more.tcl", 0.25],
+  ["set_units -time ns; set b 2", 2],
+])("%s", (script, period) => {
+  expect(sdc(`${script}\ncreate_clock -period $b clk`, { "/p/sub/more.tcl": "set b 250" }).clocks).toMatchObject([
+    { name: "clk", period: expect.closeTo(period, 12) },
+  ]);
+});
+
+test.each([
+  ["d", ["d[1]", "d[0]"]],
+  ["d[*]", ["d[1]", "d[0]"]],
+  ['"d[0] y"', ["d[0]", "y"]],
+  [String.raw`[get_ports {k\[0\]}]`, ["k[0]"]],
+  ["[remove_from_collection [all_inputs] [get_ports {clk d?0?}]]", ["d[1]", "k[0]"]],
+])("%s finds its ports", (list, ports) =>
+  expect(sdc(`set_load 2 ${list}`).loads).toEqual(ports.map((port) => ({ port, load: 0.002 }))),
+);
+
+test("an idle pattern and an unknown command are named at their lines, and no program runs", () => {
+  expect(
+    sdc("\nforeach i {1 2} {\n  set_load 1 [get_ports gone*]\n}\nexec touch x\nset_false_path -rise_from clk").warnings,
+  ).toEqual([
+    '/p/a.sdc:3: no port matches "gone*" (2 times)',
+    "/p/a.sdc:5: the command exec is not supported, and is left out",
+    "/p/a.sdc:6: set_false_path with -rise_from is not supported, and is left out",
+  ]);
+});
+
+test.each([
+  ["set_load $x y", "the variable x is not set"],
+  ["set_load [expr 1 +] y", "is not an expression"],
+  ["set_driving_cell -lib_cell H d", 'unknown cell "H"'],
+  ["if {1} {set a 1", "is not closed"],
+  ["proc f {} f; f", "nests more than"],
+])("%s is refused at its line", (script, message) =>
+  expect(faultOf(() => sdc(`\n${script}\n`))).toMatch(new RegExp(`^/p/a.sdc:2: .*${message}`)),
+);
+
+test("a SPEF's names, units, triples and coupling capacitors", () => {
+  const text = String.raw`*SPEF "x" *DIVIDER . *DELIMITER | *BUS_DELIMITER <> *C_UNIT 10 FF *R_UNIT 1 KOHM
+*NAME_MAP *1 u.n<2> *2 u.g\|1 // note
+*D_NET *1 9 *CONN *P y O *I *2|Y O *D G
+*CAP 1 *2|Y 1:2:3 2 other|4 *1|1 5 3 y other|4 7
+*RES 1 *2|Y *1|1 0.5 2 *1|1 y 0.25
+*END`;
+  const read = (own) => readSpef(sourceOf("a.spef", own), new Warnings()).nets;
+  expect(read(text)).toEqual([
+    [
+      "u/n[2]",
+      {
+        pins: [
+          ["y", 0],
+          ["u/g|1/Y", 1],
+        ],
+        capacitances: [0.07, 0.02, 0.05],
+        resistors: [1, 2, 0.5, 2, 0, 0.25],
+      },
+    ],
+  ]);
+  expect(faultOf(() => read(text.slice(0, -12)))).toContain("truncated");
+});
