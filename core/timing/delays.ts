@@ -28,10 +28,13 @@ export class Delays {
   readonly scales: Float64Array;
   /** For each input port, by corner: what its load adds to its driving cell's delay. */
   readonly portDelays = new Map<number, Float64Array>();
-  /** For each driver and signal edge its π model; for each wire and signal edge its Elmore delay; for each wire, by corner, the transition at its end. */
+  /** For each driver and signal edge its π model; for each wire and signal edge its Elmore delay; for each edge, by corner, the transition at its end. */
   private readonly pis: Float64Array;
   private readonly elmores: Float64Array;
-  private readonly wireSlews: Float64Array;
+  private readonly edgeSlews: Float64Array;
+  /** For each arc, by corner: the input transition that it was worked out for, or -1 if its results cannot be reused. */
+  private readonly seen: Float64Array;
+  private readonly arcSlews = new Float64Array(4);
   private readonly idealClocks = new Map<number, Clock>();
   private readonly portSlews = new Map<number, number[]>();
   private readonly portDrivers = new Map<number, { timing: CellTiming; sets: ArcSet[]; transition: number[] }>();
@@ -49,7 +52,7 @@ export class Delays {
     private readonly journal: Journal,
   ) {
     const edges = graph.from.length;
-    [this.delays, this.elmores, this.wireSlews] = [8, 2, 4].map((each) => new Float64Array(each * edges));
+    [this.delays, this.elmores, this.edgeSlews, this.seen] = [8, 2, 4, 4].map((each) => new Float64Array(each * edges));
     [this.slews, this.pis] = [4, 6].map((each) => new Float64Array(each * graph.size));
     this.scales = new Float64Array(graph.timings.length).fill(1);
     const widest = graph.ofNet.start.reduce((most, start, net, all) => Math.max(most, start - (all[net - 1] || 0)), 0);
@@ -108,8 +111,8 @@ export class Delays {
     }
   }
 
-  /** Updates a vertex's transitions and, for a driver, the delays of the arcs to it and the wires from it. */
-  update(vertex: number): void {
+  /** Updates a vertex's transitions and, for a driver, the delays of the arcs to it and the wires from it. Unless `whole`, only input transitions have changed. */
+  update(vertex: number, whole: boolean): void {
     const { graph, scratch, journal } = this;
     const { inputs, outputs, kinds } = graph;
     const drives = (graph.roles[vertex] & DRIVES) !== 0;
@@ -123,13 +126,24 @@ export class Delays {
       const timing = graph.timings[instance];
       if (!set || !timing)
         for (let corner = 0; corner < 4; corner++)
-          merge(scratch, 8 + corner, corner > 1, this.wireSlews[4 * edge + corner]);
+          merge(scratch, 8 + corner, corner > 1, this.edgeSlews[4 * edge + corner]);
       else {
+        if (!whole && this.reuse(vertex, edge)) continue;
         this.driveThrough(vertex, timing, set, graph.from[edge], this.scales[instance]);
         for (let i = 0; i < 8; i++) journal.set(this.delays, 8 * edge + i, scratch[i]);
+        for (let corner = 0; corner < 4; corner++) {
+          journal.set(this.edgeSlews, 4 * edge + corner, this.arcSlews[corner]);
+          journal.set(
+            this.seen,
+            4 * edge + corner,
+            this.driver.allShort ? this.slews[4 * graph.from[edge] + corner] : -1,
+          );
+        }
       }
     }
     if (instance === PORT && drives) this.drivePort(vertex);
+    // A change so far shows in the arrivals. Only what follows makes the next vertices work out their delays again.
+    journal.changed = false;
 
     for (let corner = 0; corner < 4; corner++) {
       const slew =
@@ -144,9 +158,27 @@ export class Delays {
           8 * edge + 2 * (corner & 2) + 3 * (corner & 1),
           driven ? scratch[12 + 8 * i + corner] : this.elmores[2 * edge + (corner & 1)],
         );
-        journal.set(this.wireSlews, 4 * edge + corner, rounded(driven ? scratch[16 + 8 * i + corner] : slew));
+        journal.set(this.edgeSlews, 4 * edge + corner, rounded(driven ? scratch[16 + 8 * i + corner] : slew));
       }
     }
+  }
+
+  /** Takes an arc's transitions as they were, if those at its input are too and its wires changed nothing. */
+  private reuse(vertex: number, edge: number): boolean {
+    const { scratch, graph } = this;
+    const { start, items } = graph.outputs;
+    for (let corner = 0; corner < 4; corner++)
+      if (this.seen[4 * edge + corner] !== this.slews[4 * graph.from[edge] + corner]) return false;
+    for (let corner = 0; corner < 4; corner++) {
+      const slew = this.edgeSlews[4 * edge + corner];
+      if (slew === NONE[corner]) continue;
+      merge(scratch, 8 + corner, corner > 1, slew);
+      for (let wire = start[vertex], place = 12 + corner; wire < start[vertex + 1]; wire++, place += 8) {
+        merge(scratch, place, corner > 1, this.elmores[2 * items[wire] + (corner & 1)]);
+        merge(scratch, place + 4, corner > 1, slew);
+      }
+    }
+    return true;
   }
 
   /** The late delays through a latch, for each pair of edges. */
@@ -183,6 +215,8 @@ export class Delays {
     const { driver, scratch, elmores } = this;
     const { start, items } = this.graph.outputs;
     for (let i = 0; i < 8; i++) scratch[i] = i < 4 ? Infinity : -Infinity;
+    for (let corner = 0; corner < 4; corner++) this.arcSlews[corner] = NONE[corner];
+    driver.allShort = true;
     for (let at = 0; at < arcs.length; at += 4) {
       const from = arcs[at];
       const to = arcs[at + 1];
@@ -197,6 +231,7 @@ export class Delays {
           driver.drive(library, arcs[at + 2], arcs[at + 3], to, (before = slew), this.pis, 6 * vertex + 3 * to);
         merge(scratch, 4 * late + 2 * from + to, late === 1, scale * driver.delay);
         merge(scratch, 8 + 2 * late + to, late === 1, scale * driver.slew);
+        merge(this.arcSlews, 2 * late + to, late === 1, scale * driver.slew);
         for (let wire = start[vertex], place = 12 + 2 * late + to; wire < start[vertex + 1]; wire++, place += 8) {
           driver.reach(elmores[2 * items[wire] + to]);
           merge(scratch, place, late === 1, driver.wireDelay);

@@ -21,6 +21,8 @@ export class Driver {
   /** Of the last `reach`. */
   wireDelay = 0;
   loadSlew = 0;
+  /** Cleared by a `reach` along a wire that is long enough to change the waveform. */
+  allShort = true;
 
   private hasWaveform = false;
   private low = 0;
@@ -110,6 +112,7 @@ export class Driver {
     this.wireDelay = elmore;
     this.loadSlew = this.slew;
     if (!this.hasWaveform || elmore < this.slew * SHORT_WIRE) return;
+    this.allShort = false;
     // Poles that coincide would divide by zero.
     this.poles[this.ownPoles] =
       Math.abs(elmore - this.poles[0]) < 1e-6 * elmore || Math.abs(elmore - this.poles[1]) < 1e-6 * elmore

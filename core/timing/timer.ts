@@ -101,7 +101,7 @@ export class Timer {
   /** Multiplies an instance's delays and output transitions by a factor, in place of any earlier one. */
   scale(instance: number, factor: number): void {
     this.journal.set(this.delays.scales, instance, factor);
-    for (const row of membersOf(this.graph.ofInstance, instance)) this.mark(row, DELAY);
+    for (const row of membersOf(this.graph.ofInstance, instance)) this.mark(row, LOAD | DELAY);
   }
 
   /** In DEF units. The wires must be estimated ones. */
@@ -189,7 +189,7 @@ export class Timer {
         marks[vertex] = 0;
         if (flags & LOAD && graph.roles[vertex] & DRIVES) delays.loadOf(vertex);
         journal.changed = false;
-        if (flags & DELAY) delays.update(vertex);
+        if (flags & DELAY) delays.update(vertex, (flags & LOAD) !== 0);
         const reshaped = this.takeChange();
         for (let slot = this.tags.first[vertex]; slot < this.tags.end[vertex]; slot++) this.arrive(slot);
         const moved = this.takeChange();

@@ -86,7 +86,10 @@ class SdcReader {
           const fitting = known.filter((option) => option.startsWith(args[i]));
           const option =
             fitting.find((own) => own.replace(":", "") === args[i]) ?? (fitting.length === 1 ? fitting[0] : undefined);
-          if (option === undefined) return void this.warn(`${name} with ${args[i]} is not supported, and is left out`);
+          if (option === undefined) {
+            this.warn(`${name} with ${args[i]} is not supported, and is left out`);
+            return undefined;
+          }
           given.push([option.replace(":", ""), option.endsWith(":") ? (args.at(++i) ?? "") : ""]);
         }
       }

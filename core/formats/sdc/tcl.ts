@@ -57,7 +57,7 @@ export class Tcl {
   where = (): Where => this.place?.file.where(this.place.offset) ?? { file: "" };
 
   scopeOf(name: string): Map<string, string> {
-    return name.startsWith("::") || this.globals.names.has(name) ? this.globals.values : this.variables;
+    return name.startsWith("::") || this.globals.names.has(name.split("(")[0]) ? this.globals.values : this.variables;
   }
 
   get(name: string): string {

@@ -78,52 +78,55 @@ test("a Steiner tree of three pins is as long as half their box's perimeter", ()
   fc.assert(property);
 });
 
-test("after any edits, kept or undone, incremental timing equals a full update to the last bit", async () => {
-  const collect = ["netlist", "liberty", "constraints", "library", "placement", "floorplan"];
-  const { datasets } = await testFlow({ steps: [READ_EXAMPLE], collect });
-  const timerFor = (design) =>
-    new Timer({ ...design, wires: estimatedWires(design, () => ({ resistance: 0.02, capacitance: 0.0002 })) });
-  const { cells, cellOf } = datasets.netlist;
-  const sized = [...cellOf.keys()].filter((instance) => /INV|BUF/.test(cells[cellOf[instance]]));
-  const logic = [...cellOf.keys()].filter((instance) => !/FILL|TAP/.test(cells[cellOf[instance]]));
-  const edit = fc.record({
-    kind: fc.nat(2),
-    pick: fc.nat(),
-    x: fc.nat(40_000),
-    y: fc.nat(40_000),
-    undo: fc.boolean(),
-    look: fc.boolean(),
-  });
-  const property = fc.property(fc.array(edit, { minLength: 5, maxLength: 30 }), (edits) => {
-    const [live, fresh] = [structuredClone(datasets), structuredClone(datasets)];
-    const [timer, scales] = [timerFor(live), new Map()];
-    for (const { kind, pick, x, y, undo, look } of edits) {
-      const instance = kind === 0 ? sized[pick % sized.length] : logic[pick % logic.length];
-      const type = cells[cellOf[instance]].replace(/\d$/, x % 2 ? "2" : "4");
-      timer.begin();
-      [
-        () => timer.swap(instance, type),
-        () => timer.scale(instance, 0.5 + x / 40_000),
-        () => timer.move(instance, x, y),
-      ][kind]();
-      if (look) timer.worstSlack();
-      timer[undo ? "undo" : "keep"]();
-      if (undo) continue;
-      if (kind === 0) fresh.netlist.cellOf[instance] = fresh.netlist.cells.push(type) - 1;
-      else if (kind === 1) scales.set(instance, 0.5 + x / 40_000);
-      else [fresh.placement.x[instance], fresh.placement.y[instance]] = [x, y];
-    }
-    // A swap leaves the pins where the old cell had them.
-    const placed = { ...fresh, netlist: datasets.netlist };
-    const full = new Timer({
-      ...fresh,
-      wires: estimatedWires(placed, () => ({ resistance: 0.02, capacitance: 0.0002 })),
+test.each([0.0005, 0.02])(
+  "after any edits, kept or undone, incremental timing equals a full update to the last bit: %f kΩ/µm",
+  async (resistance) => {
+    const collect = ["netlist", "liberty", "constraints", "library", "placement", "floorplan"];
+    const { datasets } = await testFlow({ steps: [READ_EXAMPLE], collect });
+    const timerFor = (design) =>
+      new Timer({ ...design, wires: estimatedWires(design, () => ({ resistance, capacitance: 0.0002 })) });
+    const { cells, cellOf } = datasets.netlist;
+    const sized = [...cellOf.keys()].filter((instance) => /INV|BUF/.test(cells[cellOf[instance]]));
+    const logic = [...cellOf.keys()].filter((instance) => !/FILL|TAP/.test(cells[cellOf[instance]]));
+    const edit = fc.record({
+      kind: fc.nat(2),
+      pick: fc.nat(),
+      x: fc.nat(40_000),
+      y: fc.nat(40_000),
+      undo: fc.boolean(),
+      look: fc.boolean(),
     });
-    for (const [instance, factor] of scales) full.scale(instance, factor);
-    expect([slacksOf(timer, false), slacksOf(timer, true)]).toEqual([slacksOf(full, false), slacksOf(full, true)]);
-  });
-  fc.assert(property, { numRuns: 25 });
-});
+    const property = fc.property(fc.array(edit, { minLength: 5, maxLength: 30 }), (edits) => {
+      const [live, fresh] = [structuredClone(datasets), structuredClone(datasets)];
+      const [timer, scales] = [timerFor(live), new Map()];
+      for (const { kind, pick, x, y, undo, look } of edits) {
+        const instance = kind === 0 ? sized[pick % sized.length] : logic[pick % logic.length];
+        const type = cells[cellOf[instance]].replace(/\d$/, x % 2 ? "2" : "4");
+        timer.begin();
+        [
+          () => timer.swap(instance, type),
+          () => timer.scale(instance, 0.5 + x / 40_000),
+          () => timer.move(instance, x, y),
+        ][kind]();
+        if (look) timer.worstSlack();
+        timer[undo ? "undo" : "keep"]();
+        if (undo) continue;
+        if (kind === 0) fresh.netlist.cellOf[instance] = fresh.netlist.cells.push(type) - 1;
+        else if (kind === 1) scales.set(instance, 0.5 + x / 40_000);
+        else [fresh.placement.x[instance], fresh.placement.y[instance]] = [x, y];
+      }
+      // A swap leaves the pins where the old cell had them.
+      const placed = { ...fresh, netlist: datasets.netlist };
+      const full = new Timer({
+        ...fresh,
+        wires: estimatedWires(placed, () => ({ resistance, capacitance: 0.0002 })),
+      });
+      for (const [instance, factor] of scales) full.scale(instance, factor);
+      expect([slacksOf(timer, false), slacksOf(timer, true)]).toEqual([slacksOf(full, false), slacksOf(full, true)]);
+    });
+    fc.assert(property, { numRuns: 25 });
+  },
+);
 
 test("the step times the example from each kind of wire, and draws its worst paths", async () => {
   const sources = ["none", "estimate", "routed"].map((parasitics) => ({ uses: "timing", with: { parasitics } }));
