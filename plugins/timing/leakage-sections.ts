@@ -21,6 +21,7 @@ export function present(
     types[cell].value += scale * leakage[i];
   });
   const bars = types
+    .filter(({ value }) => value > 0)
     .sort((a, b) => b.value - a.value)
     .map(({ name, count, value }) => ({ label: `${formatNumber(count)} × ${name}`, value }));
   const rest = bars.splice(BARS);

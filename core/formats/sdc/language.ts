@@ -1,6 +1,8 @@
 /** Tcl's own commands: variables, lists, conditions, loops and procedures. */
+import { wildcard } from "../../design/netlist.js";
 import { InputError } from "../../support/errors.js";
 import { evaluateExpr, isTrue, numberOf } from "./expr.js";
+import { nameIn } from "./objects.js";
 import { type Command, joinList, Jump, splitList, type Tcl } from "./tcl.js";
 
 export function addLanguage(tcl: Tcl): void {
@@ -51,9 +53,14 @@ export function addLanguage(tcl: Tcl): void {
       2,
       (args) => {
         const options = args.slice(0, -2);
-        const items = splitList(args[args.length - 2]);
+        const odd = options.find((option) => !["-all", "-inline", "-not", "-exact", "-glob"].includes(option));
+        if (odd !== undefined) throw new InputError(`lsearch with ${odd} is not supported`);
+        const [items, pattern] = [splitList(args[args.length - 2]), args[args.length - 1]];
+        // A found object's word has its kind in front of its name, and a pattern is for the name.
+        const fits = (item: string) =>
+          item === pattern || (!options.includes("-exact") && wildcard(pattern.replaceAll("?", "%"))(nameIn(item)));
         const places = [...items.keys()]
-          .filter((i) => (items[i] === args.at(-1)) !== options.includes("-not"))
+          .filter((i) => fits(items[i]) !== options.includes("-not"))
           .slice(0, options.includes("-all") ? undefined : 1);
         return options.includes("-inline")
           ? joinList(places.map((i) => items[i]))

@@ -18,6 +18,11 @@ export function wordsOf(objects: readonly Found[]): string {
   return objects.map(({ kind, name }) => `${MARK}${kind}${MARK}${name}`).join(" ");
 }
 
+/** The name of a found object; any other word as it is. */
+export function nameIn(word: string): string {
+  return word.slice(word.lastIndexOf(MARK) + 1);
+}
+
 export class Objects {
   /** For each kind, the pins of each object. */
   private readonly known = new Map<Kind, Map<string, string[]>>();

@@ -103,10 +103,15 @@ class SdcReader {
     return this.objects.find(list ?? "", kinds);
   }
 
-  private clocksIn(list: string | undefined): Clock[] {
-    return this.find(list, "clock", "port", "pin").flatMap(({ kind, name }) =>
-      this.result.clocks.filter((clock) => (kind === "clock" ? clock.name === name : clock.pins.includes(name))),
-    );
+  /** A port or pin stands for the clocks that are defined at it. */
+  private clocksIn(list: string | undefined, mayBeNone = false): Clock[] {
+    return this.find(list, "clock", "port", "pin").flatMap(({ kind, name }) => {
+      const clocks = this.result.clocks.filter((clock) =>
+        kind === "clock" ? clock.name === name : clock.pins.includes(name),
+      );
+      if (clocks.length === 0 && !mayBeNone) this.warn(`no clock is defined at "${name}", so it is left out`);
+      return clocks;
+    });
   }
 
   private portsIn(list: string | undefined): string[] {
@@ -217,7 +222,7 @@ class SdcReader {
       (call) => {
         const candidates = call.has("-master_clock")
           ? this.clocksIn(call.one("-master_clock"))
-          : this.clocksIn(call.one("-source"));
+          : this.clocksIn(call.one("-source"), true);
         const master =
           candidates.length === 1
             ? candidates[0]

@@ -36,6 +36,7 @@ test.each([
 
 test.each([
   ["d", ["d[1]", "d[0]"]],
+  ["[lsearch -all -inline -not [all_inputs] d*]", ["clk", "k[0]"]],
   ["d[*]", ["d[1]", "d[0]"]],
   ['"d[0] y"', ["d[0]", "y"]],
   [String.raw`[get_ports {k\[0\]}]`, ["k[0]"]],
@@ -51,6 +52,12 @@ test("an idle pattern and an unknown command are named at their lines, and no pr
     '/p/a.sdc:3: no port matches "gone*" (2 times)',
     "/p/a.sdc:5: the command exec is not supported, and is left out",
     "/p/a.sdc:6: set_false_path with -rise_from is not supported, and is left out",
+  ]);
+});
+
+test("a latency on a pin that has no clock is not dropped in silence", () => {
+  expect(sdc("set_clock_latency 1 g/A").warnings).toEqual([
+    '/p/a.sdc:1: no clock is defined at "g/A", so it is left out',
   ]);
 });
 
