@@ -1,6 +1,7 @@
 /** `yieldflow`: what plugins and programs import. */
 export { z } from "zod";
 export type * from "./design/index.js";
+export { type Fold, foldTasks } from "./flow/folds.js";
 export type { Hooks, StepName, YieldTerm, YieldTermContext } from "./flow/hooks.js";
 export { defineKitSection, type KitSection } from "./flow/kit-section.js";
 export type { RunResult, StepOutcome } from "./flow/outcome.js";

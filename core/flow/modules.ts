@@ -12,6 +12,11 @@ const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
 const OWN_PACKAGE = /^yieldflow(\/|$)/;
 
 let build: string | undefined;
+let usersCode = false;
+
+export function hasLoadedUsersCode(): boolean {
+  return usersCode;
+}
 
 /** The hash of this package's code, written by its build. */
 export function buildHash(): string {
@@ -46,6 +51,7 @@ export class ModuleLoader {
 
   async load(file: string): Promise<Record<string, unknown>> {
     if (isBuiltIn(file)) return (await import(pathToFileURL(file).href)) as Record<string, unknown>;
+    usersCode = true;
     const jiti = await this.start();
     const { files } = await this.codeOf(file);
     const { cache } = createRequire(import.meta.url);

@@ -67,7 +67,7 @@ export async function execute(
   const { planned } = inputs.around;
   const { step, id } = planned;
   const { store, signal } = services;
-  const tasks = new TaskRunner(services, progress);
+  const tasks = new TaskRunner(services, step.owner.code, progress);
   const trace = new Trace();
   await services.executor.prepare();
   try {

@@ -2,10 +2,10 @@
 import { fileURLToPath } from "node:url";
 import { decode, encode, hashOf, hashOfValue } from "../store/codec.js";
 import type { Store } from "../store/store.js";
-import { StepError } from "../support/errors.js";
 import type { Executor } from "./executor.js";
+import { batchOf, type Fold } from "./folds.js";
 import type { ModuleLoader } from "./modules.js";
-import type { Batch, OutputAt, Task, Tasks } from "./task.js";
+import type { Batch, Memo, OutputAt, PartAt, Parted, Task, Tasks } from "./task.js";
 
 /** Finished tasks are stored at least this often, so that a killed run loses little. */
 const SAVE_EVERY_MS = 500;
@@ -18,12 +18,26 @@ export interface TaskServices {
   signal: AbortSignal;
 }
 
+/** What is stored of an output: first what `take` is given, and then any parts. */
+type Split = (output: Uint8Array) => Uint8Array[];
+
+const whole: Split = (output) => [output];
+
+const parted: Split = (output) => {
+  const { head, parts } = decode(output) as Parted<unknown, unknown>;
+  return [head, ...parts].map((value) => encode(value));
+};
+
+const rowKey = (key: string, row: number) => (row === 0 ? key : `${key}.${row}`);
+
 export class TaskRunner implements Tasks {
   readonly keys = new Set<string>();
   readonly counts = { computed: 0, reused: 0 };
 
+  /** `stepCode` is the hash of the code that makes the inputs and takes the outputs. */
   constructor(
     private readonly services: TaskServices,
+    private readonly stepCode: string,
     private readonly progress: (done: number, total: number) => void,
   ) {}
 
@@ -37,13 +51,83 @@ export class TaskRunner implements Tasks {
     return outputs;
   }
 
-  async stream<Input, Output>(
+  async stream<Input, Output>(task: Task<Input, Output>, batch: Batch<Input, Output>): Promise<OutputAt<Output>> {
+    const keys = await this.run(task, batch, whole);
+    return (index) => (this.stored(keys[index]) ?? { value: task.run(batch.inputAt(index)) }).value as Output;
+  }
+
+  async streamParts<Input, Head, Part>(
+    task: Task<Input, Parted<Head, Part>>,
+    batch: Batch<Input, Head>,
+  ): Promise<PartAt<Part>> {
+    const keys = await this.run(task, batch, parted);
+    return (index, part) =>
+      (this.stored(rowKey(keys[index], 1 + part)) ?? { value: task.run(batch.inputAt(index)).parts[part] })
+        .value as Part;
+  }
+
+  async fold<Input, Output, Value>(
     task: Task<Input, Output>,
-    { count, inputAt, take }: Batch<Input, Output>,
-  ): Promise<OutputAt<Output>> {
-    const { store, executor, modules, useCache, signal } = this.services;
-    const code = (await modules.codeOf(fileURLToPath(task.module))).hash;
-    const keys = new Array<string>(count);
+    folds: readonly Fold<Input, Output, Value>[],
+  ): Promise<Value[]> {
+    const code = await this.codeOf(task);
+    const memos = folds.map(({ identity }) =>
+      identity === undefined ? undefined : this.memo<{ value: Value; tasks: string[] }>([code, identity]),
+    );
+    const values = new Array<Value>(folds.length);
+    const unknown: number[] = [];
+    memos.forEach((memo, index) => {
+      if (!memo?.value) return void unknown.push(index);
+      values[index] = memo.value.value;
+      // Its tasks are kept as long as it is, for the day that a few of them change.
+      for (const key of memo.value.tasks) this.keys.add(key);
+      this.counts.reused += memo.value.tasks.length;
+    });
+
+    const keys: string[] = [];
+    const batch = batchOf(
+      unknown.map((index) => folds[index]),
+      (i, value, first) => {
+        const index = unknown[i];
+        values[index] = value;
+        memos[index]?.keep({ value, tasks: keys.slice(first, first + folds[index].count) });
+      },
+    );
+    await this.run(task, batch, whole, keys);
+    return values;
+  }
+
+  readonly memo: Memo = <Value>(identity: unknown) => {
+    const { store } = this.services;
+    const key = hashOf(`${this.stepCode} memo ${hashOfValue(identity, "the identity of a memo")}`);
+    const value = this.mayReuse(key) ? (store.memo(key) as Value | undefined) : undefined;
+    this.keys.add(key);
+    return { value, keep: (made: Value) => store.saveMemo(key, encode(made, "the value of a memo")) };
+  };
+
+  private async codeOf({ module, name }: Task<unknown, unknown>): Promise<string> {
+    return `${(await this.services.modules.codeOf(fileURLToPath(module))).hash} ${name}`;
+  }
+
+  private mayReuse(key: string): boolean {
+    return this.services.useCache || this.keys.has(key);
+  }
+
+  /** Undefined if it has been damaged, and must be computed again. */
+  private stored(key: string): { value: unknown } | undefined {
+    const bytes = this.services.store.task(key);
+    return bytes && { value: decode(bytes) };
+  }
+
+  /** Returns the key of each task, which is in `keys` as soon as the task has begun. */
+  private async run<Input, Taken>(
+    task: Task<Input, unknown>,
+    { count, inputAt, identityOf, take }: Batch<Input, Taken>,
+    split: Split,
+    keys: string[] = [],
+  ): Promise<string[]> {
+    const { store, executor, signal } = this.services;
+    const code = `${await this.codeOf(task)} ${split === whole ? "whole" : "parted"}${identityOf ? ` ${this.stepCode}` : ""}`;
     /** The tasks that are under way or not yet stored. */
     const begun = new Map<string, Promise<Uint8Array>>();
     const unsaved = new Map<string, Uint8Array>();
@@ -58,18 +142,21 @@ export class TaskRunner implements Tasks {
     const compute = (key: string, input: Uint8Array): Promise<Uint8Array> => {
       this.counts.computed++;
       return executor.run(task, input, count - next).then((output) => {
-        unsaved.set(key, output);
+        const rows = split(output);
+        rows.forEach((bytes, row) => unsaved.set(rowKey(key, row), bytes));
         if (performance.now() - savedAt > SAVE_EVERY_MS) save();
-        return output;
+        return rows[0];
       });
     };
 
     /** Not async: a waiting function would hold on to its input, and a cluster has thousands under way. */
     const begin = (index: number) => {
       const input = inputAt(index);
-      const key = hashOf(`${code} ${task.name} ${hashOfValue(input, `the input of task "${task.name}"`)}`);
+      const key = hashOf(
+        `${code} ${hashOfValue(identityOf ? identityOf(input) : input, `the input of task "${task.name}"`)}`,
+      );
       const twin = begun.get(key);
-      const known = twin ?? (useCache || this.keys.has(key) ? store.task(key) : undefined);
+      const known = twin ?? (this.mayReuse(key) ? store.task(key) : undefined);
       this.keys.add((keys[index] = key));
       if (known) this.counts.reused++;
       // The caller of `map` may change its outputs, so a twin has a copy.
@@ -86,7 +173,7 @@ export class TaskRunner implements Tasks {
           if (next === count) break;
           signal.throwIfAborted();
           const index = next++;
-          take(decode(await begin(index)) as Output, index);
+          take(decode(await begin(index)) as Taken, index);
           this.progress(++done, count);
         }
       } finally {
@@ -97,11 +184,6 @@ export class TaskRunner implements Tasks {
     const lanes = await Promise.allSettled(Array.from({ length: Math.min(count, executor.capacity) }, lane));
     save();
     for (const result of lanes) if (result.status === "rejected") throw result.reason;
-    return (index) => {
-      const bytes = store.task(keys[index]);
-      if (!bytes)
-        throw new StepError(`the design database has lost a result of task "${task.name}"`, { hint: "Run again." });
-      return decode(bytes) as Output;
-    };
+    return keys;
   }
 }

@@ -2,6 +2,7 @@
  * `yieldflow/tasks`: pure functions from plain data to plain data. They run on worker threads, and are cached one by
  * one. This entry loads nothing else, so that a worker starts quickly.
  */
+import type { Fold } from "./folds.js";
 
 export interface Task<Input, Output> {
   /** The URL of the module that exports the task, and the name that it is exported under. */
@@ -27,11 +28,31 @@ export interface Tasks {
   map<Input, Output>(task: Task<Input, Output>, count: number, inputAt: (index: number) => Input): Promise<Output[]>;
   /** Call it through `streamTasks`. */
   stream?: <Input, Output>(task: Task<Input, Output>, batch: Batch<Input, Output>) => Promise<OutputAt<Output>>;
+  /** Call it through `streamParts`. */
+  streamParts?: <Input, Head, Part>(
+    task: Task<Input, Parted<Head, Part>>,
+    batch: Batch<Input, Head>,
+  ) => Promise<PartAt<Part>>;
+  /** Call it through `foldTasks`. */
+  fold?: <Input, Output, Value>(
+    task: Task<Input, Output>,
+    folds: readonly Fold<Input, Output, Value>[],
+  ) => Promise<Value[]>;
+  /** Only in a flow. */
+  memo?: Memo;
 }
+
+/**
+ * A place for a value that the step may want again in a later run. `identity` is plain data that differs whenever the
+ * value may; the step's code counts by itself. The place has a `value` if one was kept under that identity.
+ */
+export type Memo = <Value>(identity: unknown) => { value?: Value; keep(value: Value): void };
 
 export interface Batch<Input, Output> {
   count: number;
   inputAt: (index: number) => Input;
+  /** Plain data that differs whenever an input does, and is quicker to hash. By default it is the input. */
+  identityOf?: (input: Input) => unknown;
   /** Is given each output as soon as it is there, in any order. It must not change it. */
   take: (output: Output, index: number) => void;
 }
@@ -49,6 +70,26 @@ export async function streamTasks<Input, Output>(
   const outputs = await tasks.map(task, batch.count, batch.inputAt);
   outputs.forEach((output, index) => batch.take(output, index));
   return (index) => outputs[index];
+}
+
+/** An output of which only the head is always wanted. */
+export interface Parted<Head, Part> {
+  head: Head;
+  parts: Part[];
+}
+
+/** Gives a part of an output, until the step ends. It must not be changed. */
+export type PartAt<Part> = (index: number, part: number) => Part;
+
+/** As `streamTasks`, but `take` is given the heads alone. A part is not read unless it is asked for. */
+export async function streamParts<Input, Head, Part>(
+  tasks: Tasks,
+  task: Task<Input, Parted<Head, Part>>,
+  batch: Batch<Input, Head>,
+): Promise<PartAt<Part>> {
+  if (tasks.streamParts) return tasks.streamParts(task, batch);
+  const outputAt = await streamTasks(tasks, task, { ...batch, take: ({ head }, index) => batch.take(head, index) });
+  return (index, part) => outputAt(index).parts[part];
 }
 
 /** Runs tasks one after another, with no cache: for calling an algorithm outside a flow. */

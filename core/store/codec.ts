@@ -21,6 +21,11 @@ function isPlain(item: unknown): boolean {
   return typeof item === "string" || typeof item === "boolean" || item == null || Number.isFinite(item);
 }
 
+function isRecord(item: unknown): item is Record<string, unknown> {
+  const prototype: unknown = typeof item === "object" && item !== null && Object.getPrototypeOf(item);
+  return prototype === Object.prototype || prototype === null;
+}
+
 export function hashOf(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex").slice(0, 32);
 }
@@ -62,17 +67,27 @@ function takeApart(value: unknown, what: string): { header: string; arrays: Node
     path.pop();
     return plain;
   }
+  /** What JSON can hold is not copied. */
   function simplify(item: unknown): unknown {
     if (path.length > 200) throw new StepError(`${what} contains itself, or is nested too deeply`);
-    if (Array.isArray(item)) return item.every(isPlain) ? item : item.map(child);
-    if (
-      typeof item === "object" &&
-      item !== null &&
-      [Object.prototype, null].includes(Object.getPrototypeOf(item) as object)
-    ) {
-      return Object.fromEntries(Object.entries(item).map(([key, field]) => [key, child(field, key)]));
+    if (Array.isArray(item)) {
+      let list: unknown[] = item;
+      for (let i = 0; i < item.length; i++) {
+        const plain = child(item[i], i);
+        if (plain !== item[i]) (list === item ? (list = item.slice()) : list)[i] = plain;
+      }
+      return list;
     }
-    const type = ARRAY_NAMES.find((name) => item instanceof ARRAYS[name]);
+    if (isRecord(item)) {
+      let record = item;
+      for (const key of Object.keys(item)) {
+        const plain = child(item[key], key);
+        if (plain !== item[key]) (record === item ? (record = { ...item }) : record)[key] = plain;
+      }
+      return record;
+    }
+    const type =
+      ArrayBuffer.isView(item) && ARRAY_NAMES.find((name) => name === (item as Uint8Array)[Symbol.toStringTag]);
     if (type) {
       patches.push([[...path], type, (item as Uint8Array).length]);
       arrays.push(item as NodeJS.TypedArray);
@@ -119,4 +134,19 @@ export function decode(bytes: Uint8Array): unknown {
     }
   }
   return header.value;
+}
+
+/** Where the header ends, and each typed array with its padding; none if the bytes are not from `encode`. */
+export function arrayEndsOf(bytes: Uint8Array): number[] {
+  const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (view.length < 8 || view.toString("latin1", 0, 4) !== TAG) return [];
+  const header = view.subarray(0, 8 + view.readUInt32LE(4));
+  const ends = [aligned(header.length)];
+  // Only the short list at the header's end is read. A step's file may start with the tag, and have no such list.
+  const patches = header.toString("utf8", Math.max(0, header.lastIndexOf(',"patches":[')));
+  for (const [, type, length] of patches.matchAll(/\],"(\w+Array)",(\d+)\]/g)) {
+    const width = ARRAY_NAMES.includes(type as ArrayName) ? ARRAYS[type as ArrayName].BYTES_PER_ELEMENT : 0;
+    ends.push(aligned(ends[ends.length - 1] + width * Number(length)));
+  }
+  return ends.filter((end) => end < bytes.length);
 }

@@ -13,11 +13,17 @@ export function collectGarbage(db: Database, keep: number): number {
     const { changes } = db.prepare(`DELETE FROM stored_runs WHERE id < (${oldest})`).run(keep);
     db.exec(`
       DELETE FROM stored_results WHERE id NOT IN (SELECT result FROM stored_steps);
-      DELETE FROM stored_tasks WHERE key NOT IN (SELECT task.value FROM stored_results, json_each(tasks) AS task);
+      CREATE TEMP TABLE used AS SELECT DISTINCT task.value AS key FROM stored_results, json_each(tasks) AS task;
+      -- The key of a part of a task's result starts with the task's.
+      DELETE FROM stored_tasks WHERE substr(key, 1, 32) NOT IN used;
+      DELETE FROM stored_memos WHERE key NOT IN used;
+      DROP TABLE used;
       DELETE FROM stored_blobs WHERE hash NOT IN (
         SELECT record ->> '$.sections' FROM stored_results
         UNION SELECT value FROM stored_results, json_each(record, '$.files')
-        UNION SELECT value FROM stored_results, json_each(record, '$.datasets') WHERE value IS NOT NULL)`);
+        UNION SELECT value FROM stored_results, json_each(record, '$.datasets') WHERE value IS NOT NULL
+        UNION SELECT blob FROM stored_memos);
+      DELETE FROM stored_pieces WHERE hash NOT IN (SELECT piece FROM stored_blobs WHERE piece IS NOT NULL)`);
     const unused =
       "DELETE FROM stored_tables WHERE id NOT IN (SELECT content FROM stored_result_tables) RETURNING id, name";
     for (const { id, name } of db.prepare<[], { id: number; name: string }>(unused).all()) {

@@ -1,14 +1,12 @@
 /** The design database as the runner uses it: blobs by hash, the results of steps and tasks, and the log of runs. */
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
-import { abbreviate, InputError, StepError } from "../support/errors.js";
+import { abbreviate, InputError } from "../support/errors.js";
+import { damaged, readBlob, saveBlob } from "./blobs.js";
 import { decode, hashOf } from "./codec.js";
 import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase } from "./database.js";
 import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
 import { bindable, storeTable, type Table } from "./tables.js";
-
-/** SQLite copies a value twice on its way in, and refuses one of a gigabyte. */
-const PART_SIZE = 1 << 20;
 
 export interface NewResult {
   /** Null if the result must not be reused. */
@@ -33,9 +31,15 @@ export interface LoggedStep {
 interface ResultRow {
   id: number;
   record: string;
+  crc: number | null;
 }
 
-const parsed = ({ id, record }: ResultRow): StoredResult => ({ id, record: JSON.parse(record) as StepRecord });
+const isWhole = ({ record, crc }: ResultRow) => crc === null || crc === crc32(record);
+
+const parsed = ({ id, record }: Omit<ResultRow, "crc">): StoredResult => ({
+  id,
+  record: JSON.parse(record) as StepRecord,
+});
 
 export class Store {
   readonly db: Database;
@@ -54,23 +58,7 @@ export class Store {
   }
 
   blob(hash: string): Buffer {
-    const size = this.db
-      .prepare<[string], number>("SELECT total(length(bytes)) FROM stored_blobs WHERE hash = ?")
-      .pluck()
-      .all(hash)[0];
-    const bytes = Buffer.allocUnsafeSlow(size);
-    let at = 0;
-    for (const part of this.db
-      .prepare<[string], Buffer>("SELECT bytes FROM stored_blobs WHERE hash = ? ORDER BY part")
-      .pluck()
-      .iterate(hash))
-      at += part.copy(bytes, at);
-    if (hashOf(bytes) === hash) return bytes;
-    const hint = "Move it away; the next run makes a new one.";
-    throw new StepError("the design database is damaged: stored data does not match its hash", {
-      where: { file: this.db.name },
-      hint,
-    });
+    return readBlob(this.db, hash);
   }
 
   /** A new copy each time, so that nothing a step does to it can reach another step. */
@@ -99,28 +87,34 @@ export class Store {
     })();
   }
 
-  /** The results of the same code with the same parameters, newest first. */
+  memo(key: string): unknown {
+    const hash = this.db.prepare<[string], string>("SELECT blob FROM stored_memos WHERE key = ?").pluck().get(key);
+    return hash === undefined ? undefined : decode(this.blob(hash));
+  }
+
+  saveMemo(key: string, bytes: Uint8Array): void {
+    const [{ db }, hash] = [this, hashOf(bytes)];
+    db.transaction(() => {
+      saveBlob(db, hash, bytes);
+      db.prepare("INSERT OR REPLACE INTO stored_memos VALUES (?, ?)").run(key, hash);
+    })();
+  }
+
+  /** The results of the same code with the same parameters, newest first. One that is damaged counts as unknown. */
   resultsFor(key: string): StoredResult[] {
-    return this.db
-      .prepare<[string], ResultRow>("SELECT id, record FROM stored_results WHERE key = ? ORDER BY id DESC")
-      .all(key)
-      .map(parsed);
+    return this.resultRows("key = ? ORDER BY id DESC", key).filter(isWhole).map(parsed);
   }
 
   result(id: number): StoredResult {
-    return this.db
-      .prepare<[number], ResultRow>("SELECT id, record FROM stored_results WHERE id = ?")
-      .all(id)
-      .map(parsed)[0];
+    const row = this.resultRows("id = ?", id).find(isWhole);
+    if (row) return parsed(row);
+    throw damaged(this.db, "a step's result does not match its check sum");
   }
 
   /** What the step with this id gave the last time that it was reached. */
   lastResultOf(step: string): StoredResult | undefined {
-    const id = this.db
-      .prepare<[string], number>("SELECT result FROM stored_steps WHERE step = ? ORDER BY run DESC LIMIT 1")
-      .pluck()
-      .get(step);
-    return id === undefined ? undefined : this.result(id);
+    const last = "id = (SELECT result FROM stored_steps WHERE step = ? ORDER BY run DESC LIMIT 1)";
+    return this.resultRows(last, step).filter(isWhole).map(parsed).at(0);
   }
 
   /** All of a step's result is stored, or none of it. */
@@ -128,11 +122,12 @@ export class Store {
     const { db } = this;
     this.justSaved = blobs;
     return db.transaction(() => {
-      for (const [hash, bytes] of blobs) this.saveBlob(hash, bytes);
+      for (const [hash, bytes] of blobs) saveBlob(db, hash, bytes);
       const text = JSON.stringify(record);
       const id = Number(
-        db.prepare("INSERT INTO stored_results VALUES (NULL, ?, ?, ?)").run(key, text, JSON.stringify(taskKeys))
-          .lastInsertRowid,
+        db
+          .prepare("INSERT INTO stored_results VALUES (NULL, ?, ?, ?, ?)")
+          .run(key, text, JSON.stringify(taskKeys), crc32(text)).lastInsertRowid,
       );
       this.firstSaved = Math.min(this.firstSaved, id);
       const addMetric = db.prepare("INSERT INTO stored_metrics VALUES (?, ?, ?, ?, ?)");
@@ -201,16 +196,10 @@ export class Store {
     ) as RunHistory;
   }
 
-  private saveBlob(hash: string, bytes: Uint8Array): void {
-    if (this.db.prepare("SELECT 1 FROM stored_blobs WHERE hash = ?").get(hash)) return;
-    const insert = this.db.prepare("INSERT INTO stored_blobs VALUES (?, ?, ?)");
-    for (let part = 0; part === 0 || part * PART_SIZE < bytes.length; part++) {
-      insert.run(
-        hash,
-        part,
-        Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).subarray(part * PART_SIZE, (part + 1) * PART_SIZE),
-      );
-    }
+  private resultRows(condition: string, value: string | number): ResultRow[] {
+    return this.db
+      .prepare<[unknown], ResultRow>(`SELECT id, record, crc FROM stored_results WHERE ${condition}`)
+      .all(value);
   }
 }
 

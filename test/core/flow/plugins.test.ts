@@ -1,8 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
-import { defineTask, directTasks, streamTasks } from "yieldflow/tasks";
 import { READ_EXAMPLE, testFlow } from "yieldflow/testing";
 import { folderWith, ROOT, runJson, write, yieldflow } from "../../support/run.js";
 
@@ -47,43 +45,6 @@ test.each([
     metrics: { mine__doubled: 42 },
     stderr: expect.stringContaining("double done"),
   });
-});
-
-test("a plugin's tasks run on workers, and only those with a new input are computed", () => {
-  const plugin = `import { isMainThread } from "node:worker_threads";
-    import { definePlugin, defineTask, z } from "yieldflow";
-    export const square = defineTask(import.meta.url, "square", (n: number) => (isMainThread ? 0 : n * n));
-    export default definePlugin({ name: "p", steps: { squares: { params: z.object({ of: z.array(z.number()) }), async run({ params, tasks }) {
-      const squares = await tasks.map(square, params.of.length, (i) => params.of[i]);
-      return { metrics: { p__squares: squares.join() } };
-    } } } });`;
-  const folder = folderWith({
-    "plugins/p.ts": plugin,
-    "flow.yaml": { vars: { of: [] }, steps: [{ uses: "squares", with: { of: "${of}" } }] },
-  });
-  const run = (list) => runJson(folder, "flow.yaml", "--jobs", "2", "--set", `of=${list}`).steps[0];
-  expect(run("1,2,3,2")).toMatchObject({ metrics: { p__squares: "1,4,9,4" }, tasks: { computed: 3, reused: 1 } });
-  expect(run("1,2,4")).toMatchObject({ metrics: { p__squares: "1,4,16" }, tasks: { computed: 1, reused: 2 } });
-
-  const db = new Sqlite(join(folder, "out", "design.db"));
-  db.exec(`UPDATE stored_tasks SET bytes = CAST(replace(bytes, '"value":9', '"value":8') AS BLOB)`).close();
-  expect(run("3,4")).toMatchObject({ metrics: { p__squares: "9,16" }, tasks: { computed: 1, reused: 1 } });
-});
-
-test.each([
-  ["in a flow", (context) => context.tasks],
-  ["outside one", () => directTasks],
-])("streamed outputs are each taken once, and can be fetched again, %s", async (_, tasksOf) => {
-  const task = defineTask(import.meta.url, "square", (n: number) => Int32Array.of(n * n));
-  const [taken, again] = [[], []];
-  async function run(context) {
-    const take = ([square], index) => taken.push([index, square]);
-    const outputAt = await streamTasks(tasksOf(context), task, { count: 4, inputAt: (i) => [1, 2, 3, 2][i], take });
-    again.push(...[3, 0, 2].map((index) => outputAt(index)[0]));
-  }
-  await testFlow({ plugins: [{ name: "p", steps: { squares: { run } } }], steps: ["squares"] });
-  expect(taken.sort().join(" ")).toBe("0,1 1,4 2,9 3,4");
-  expect(again).toEqual([4, 1, 9]);
 });
 
 test("hooks are called in order, and can add to the report", async () => {

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { readdirSync, readFileSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
+import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
 import { runFlow } from "yieldflow";
 import { reading } from "../../../dist/core/store/store.js";
@@ -64,7 +65,10 @@ test("a database is read where SQLite can make no file beside it", async () => {
 
 test.each([
   ["cut short", (file) => truncateSync(file, 100_000)],
-  ["garbled", (file) => writeFileSync(file, readFileSync(file, "latin1").replaceAll('{"uses":', '{"uses"!'), "latin1")],
+  [
+    "garbled where it has no check sum",
+    (file) => new Sqlite(file).exec("UPDATE stored_results SET crc = NULL, record = '{!'").close(),
+  ],
 ])("a database that is %s is named as damaged", async (_, damage) => {
   const { file, run } = await filled();
   damage(file);
