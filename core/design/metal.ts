@@ -4,7 +4,7 @@ import { cornersOf, boundsOf } from "../geometry/rects.js";
 import { compose, orientationOf, orientBox, oriented, type Transform, transformPoints } from "../geometry/transform.js";
 import type { PlacedDesign } from "./datasets.js";
 import { isPlaced } from "./placement.js";
-import { recordsOf, type Route, type RouteStep } from "./routing.js";
+import { type NetRecord, recordsOf, type Route, type RouteStep, type Wire } from "./routing.js";
 import { byName, type Macro, type Shape } from "./technology.js";
 
 /** `net` is -1 for fill. A straight signal wire comes with the steps of its route that it lies between, and a single via of one with its own. */
@@ -77,17 +77,14 @@ export function forEachPortMetal({ placement, netlist }: PlacedDesign, port: num
 }
 
 export function forEachMetal(design: PlacedDesign, visitor: MetalVisitor): void {
-  const { routing, placement } = design;
   const pen = new RoutePen(design, visitor);
-  for (const record of recordsOf(routing)) {
-    for (const wire of record.wires()) {
-      if (wire.kind === "route") pen.draw(wire, record.net, wire.rule ?? record.rule);
-      else if (wire.kind === "VIA")
-        viasAt(visitor, { via: wire.name, points: wire.points, orientation: wire.orientation }, record.net);
-      else visitor.shape(wire.name, wire.points, record.net);
-    }
-  }
+  for (const record of recordsOf(design.routing)) for (const wire of record.wires()) pen.drawWire(wire, record);
+  forEachLooseMetal(design, visitor);
+}
 
+/** What is in no net's record: the ports and the fill. */
+export function forEachLooseMetal(design: PlacedDesign, visitor: MetalVisitor): void {
+  const { routing, placement } = design;
   placement.ports.forEach((_, port) => forEachPortMetal(design, port, visitor));
   for (const { layer, points } of routing.fills) visitor.shape(layer, points, -1);
   for (const fill of routing.fillVias) viasAt(visitor, fill, -1);
@@ -131,6 +128,13 @@ export class RoutePen {
     }
   }
 
+  drawWire(wire: Wire, { net, rule }: NetRecord): void {
+    if (wire.kind === "route") this.draw(wire, net, wire.rule ?? rule);
+    else if (wire.kind === "VIA")
+      viasAt(this.visitor, { via: wire.name, points: wire.points, orientation: wire.orientation }, net);
+    else this.visitor.shape(wire.name, wire.points, net);
+  }
+
   draw(route: Route, net: number, rule: string | undefined): void {
     let { layer } = route;
     let run: RoutePoint[] = [];
@@ -159,8 +163,7 @@ export class RoutePen {
             );
           }
         }
-        const ends = this.viaEnds.get(step.via);
-        if (ends) layer = ends[0] === layer ? ends[1] : ends[1] === layer ? ends[0] : layer;
+        layer = this.layerAfter(step.via, layer);
       }
     }
     if (run.length > 1) this.drawRun(run, { route, layer, rule, net });
@@ -196,7 +199,12 @@ export class RoutePen {
     }
   }
 
-  private widthOf(name: string, rule: string | undefined, direction: string): number {
+  layerAfter(via: string, layer: string): string {
+    const ends = this.viaEnds.get(via);
+    return ends?.[0] === layer ? ends[1] : ends?.[1] === layer ? ends[0] : layer;
+  }
+
+  widthOf(name: string, rule: string | undefined, direction: string): number {
     const layer = this.layers.get(name);
     const usual = rule ? this.ruleWidths.get(rule)?.get(name) : undefined;
     const least = layer?.direction === direction ? 0 : (layer?.wrongWayWidth ?? 0);

@@ -55,7 +55,12 @@ export interface Netlist {
 
 /** A name without its escapes: `key\[3\]` and `key[3]` are one object. */
 export function plainName(name: string): string {
-  return name.includes("\\") ? name.replace(/\\(.)/g, "$1") : name;
+  let [plain, from] = ["", 0];
+  for (let at = name.indexOf("\\"); at >= 0 && at + 1 < name.length; at = name.indexOf("\\", at + 2)) {
+    plain += name.slice(from, at);
+    from = at + 1;
+  }
+  return from === 0 ? name : plain + name.slice(from);
 }
 
 /** For each connection: `instance/pin`, or a port's name. */

@@ -1,12 +1,13 @@
 /**
- * Finds the sites that can matter inside each tile, however far away they are.
+ * Finds the sites that can matter inside each block of tiles, however far away they are.
  *
- * Every tile is divided into probes. Each probe remembers two near sites of different nets, and passes them to its
+ * Every block is divided into probes. Each probe remembers two near sites of different nets, and passes them to its
  * neighbours in one sweep up and one down. That bounds the fatal defect size all over the probe, and no site beyond
  * the bound can own any of it. So the halo is thin where the layer is dense and wide where it is empty.
  */
 import {
   type Box,
+  columnAt,
   emptyBox,
   extend,
   forEachSquare,
@@ -14,12 +15,13 @@ import {
   IntList,
   orderRows,
   pickRows,
+  rowAt,
   type Sites,
   UNBOUNDED,
 } from "../geometry/index.js";
 import type { SiteList, SiteSet } from "./sites.js";
 
-/** Along each side of a tile, whose size must be a multiple of it. */
+/** Along each side of a block, whose size must be a multiple of it. */
 export const PROBES = 8;
 
 /** A probe has two slots, each a site's four sides, its net, and its greatest distance from the probe. */
@@ -36,7 +38,7 @@ interface Reach {
   rulerBox: Box;
 }
 
-/** Memory for the sites of one tile at a time. */
+/** Memory for the sites of one block at a time. */
 export class Workspace {
   readonly sides = new IntList();
   readonly labels = new IntList();
@@ -47,41 +49,33 @@ export class Workspace {
   constructor(netCount: number) {
     this.places = new Int32Array(netCount);
   }
-
-  clear(): void {
-    this.sides.length = this.labels.length = 0;
-  }
-}
-
-/** The sets are on one grid. They are surveyed together, so that each tile's sites are fetched once. */
-export function halosOf(sets: readonly SiteSet[]): Halo[] {
-  const surveys = sets.map((set) => new Probes(set));
-  sets[0].tiles.forEach((_, tile) => surveys.forEach((probes) => probes.seed(tile)));
-  return surveys.map((probes, i) => new Halo(sets[i], probes.reaches()));
 }
 
 export class Halo {
+  private readonly probes: Probes;
+
   constructor(
     private readonly set: SiteSet,
-    private readonly reaches: Reach[],
-  ) {}
+    blocks: Grid,
+  ) {
+    this.probes = new Probes(set, blocks);
+  }
 
   /**
-   * Appends a tile's sites to the workspace, moved so that `origin` is at zero. Their labels number their nets in
-   * order, so that a net that comes or goes elsewhere changes nothing here. Returns the net of each label.
+   * The sites that matter in a part of a block, moved so that `origin` is at zero. They lie in the workspace. Their labels
+   * number their nets in order, so that a net that comes or goes elsewhere changes nothing here. Returns the net of each.
    */
-  around(tile: number, origin: { x0: number; y0: number }, space: Workspace): { sites: Sites; nets: Int32Array } {
+  around(part: Box, origin: { x0: number; y0: number }, space: Workspace): { sites: Sites; nets: Int32Array } {
     const { grid, order, tiles } = this.set;
-    const reach = this.reaches[tile];
-    const first = space.labels.length;
+    const reach = this.probes.reachOf(part);
+    space.sides.length = space.labels.length = 0;
     if (reach.farthest < UNBOUNDED) {
       forEachSquare(grid, reach.box, (near) => {
         for (const list of tiles[near]) gather(list, reach, origin, space);
       });
     }
-
-    const [sides, labels] = [space.sides.view().subarray(4 * first), space.labels.view().subarray(first)];
-    return { sites: { sides, labels, order }, nets: renumber(labels, space) };
+    const labels = space.labels.view();
+    return { sites: { sides: space.sides.view(), labels, order }, nets: renumber(labels, space) };
   }
 }
 
@@ -131,38 +125,32 @@ function renumber(labels: Int32Array, { places, nets: found }: Workspace): Int32
   return nets;
 }
 
-/** The probes of all tiles, for one set of sites. */
+/** The probes of all blocks, for one set of sites. */
 class Probes {
   private readonly grid: Grid;
   private readonly slots: Int32Array;
   private readonly site = new Int32Array(SLOT);
 
-  constructor(private readonly set: SiteSet) {
-    const { x0, y0, size, columns, rows } = set.grid;
+  constructor(
+    private readonly set: SiteSet,
+    { x0, y0, size, columns, rows }: Grid,
+  ) {
     this.grid = { x0, y0, size: (size / PROBES) | 0, columns: columns * PROBES, rows: rows * PROBES };
     this.slots = new Int32Array(2 * SLOT * this.grid.columns * this.grid.rows).fill(UNBOUNDED);
-  }
-
-  seed(tile: number): void {
-    for (const list of this.set.tiles[tile]) this.offerAll(list);
-  }
-
-  /** After every tile has been seeded. */
-  reaches(): Reach[] {
+    for (const lists of set.tiles) for (const list of lists) this.offerAll(list);
     this.sweep(1);
     this.sweep(-1);
-    return this.set.tiles.map((_, tile) => this.reachOf(tile));
   }
 
-  private reachOf(tile: number): Reach {
+  reachOf({ x0, y0, x1, y1 }: Box): Reach {
     const { slots, grid } = this;
-    const firstColumn = (PROBES * tile) % grid.columns;
-    const firstRow = PROBES * Math.floor((PROBES * tile) / grid.columns);
+    const [firstColumn, lastColumn] = [columnAt(grid, x0), columnAt(grid, x1 - 1)];
+    const [firstRow, lastRow] = [rowAt(grid, y0), rowAt(grid, y1 - 1)];
     const ruler = slots[2 * SLOT * (firstRow * grid.columns + firstColumn) + NET];
     const [box, rulerBox] = [emptyBox(), emptyBox()];
     let farthest = 0;
-    for (let row = firstRow; row < firstRow + PROBES; row++) {
-      for (let column = firstColumn; column < firstColumn + PROBES; column++) {
+    for (let row = firstRow; row <= lastRow; row++) {
+      for (let column = firstColumn; column <= lastColumn; column++) {
         const at = 2 * SLOT * (row * grid.columns + column);
         const x = grid.x0 + column * grid.size;
         const y = grid.y0 + row * grid.size;

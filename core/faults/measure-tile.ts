@@ -1,5 +1,5 @@
 /**
- * The critical area inside one tile.
+ * The critical area of one layer and mechanism inside one block of tiles.
  *
  * At each point there is a smallest defect that causes a fault, and A(d) is the area in which that is at most d.
  * Its size is twice the distance in an L∞ Voronoi diagram, so on each face it is the distance from one straight
@@ -20,16 +20,16 @@ import { instantiate } from "../support/wasm.js";
 import { type Sizes, sizesOf } from "./size-law.js";
 
 export interface TileJob {
-  /** The part of the die that is in the tile. */
+  /** The part of the die that is in the block. */
   windows: Rects;
   /** The squares of the heat map that it touches. */
   grid: Grid;
-  /** One for each layer and mechanism. */
-  diagrams: { sites: Sites; law: SizeLaw }[];
+  sites: Sites;
+  law: SizeLaw;
   unitsPerMicron: number;
 }
 
-/** For each net or pair: its weight, its smallest fatal size, and twice the x and y of that defect's centre. */
+/** For each net or pair, in order: its weight, its smallest fatal size, and twice the x and y of that defect's centre. */
 export interface VictimRows {
   net: Int32Array;
   other: Int32Array;
@@ -84,8 +84,11 @@ class Meter {
 
     const count = kernel.victimCount();
     const rows = new Float64Array(kernel.memory.buffer, kernel.victimsAt(), VICTIM * count);
+    const pairs = new Int32Array(2 * count);
+    for (let i = 0; i < pairs.length; i++) pairs[i] = rows[VICTIM * (i >> 1) + (i & 1)];
+    const order = orderRows(pairs, 2, [0, 1]);
     const filled = <List extends Int32Array | Float64Array>(list: List, column: number) => {
-      for (let row = 0; row < count; row++) list[row] = rows[VICTIM * row + column];
+      for (let row = 0; row < count; row++) list[row] = rows[VICTIM * order[row] + column];
       return list;
     };
     const [net, other, size, x, y] = [0, 1, 3, 4, 5].map((column) => filled(new Int32Array(count), column));
@@ -103,14 +106,10 @@ class Meter {
 
 let meter: Meter | undefined;
 
-export const measureTile = defineTask(
-  import.meta.url,
-  "measureTile",
-  ({ windows, grid, diagrams, unitsPerMicron }: TileJob): TileFaults[] =>
-    diagrams.map(({ sites: { order, sides, labels }, law }) => {
-      // Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every tile.
-      const byNet = orderRows(labels, 1, [0]);
-      const sites = { order, sides: pickRows(sides, 4, byNet), labels: pickRows(labels, 1, byNet) };
-      return (meter ??= new Meter()).measure(sites, sizesOf(law, unitsPerMicron), windows, grid);
-    }),
-);
+export const measureTile = defineTask(import.meta.url, "measureTile", (job: TileJob): TileFaults => {
+  const { order, sides, labels } = job.sites;
+  // Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every block.
+  const byNet = orderRows(labels, 1, [0]);
+  const sites = { order, sides: pickRows(sides, 4, byNet), labels: pickRows(labels, 1, byNet) };
+  return (meter ??= new Meter()).measure(sites, sizesOf(job.law, job.unitsPerMicron), job.windows, job.grid);
+});

@@ -7,16 +7,18 @@ import {
   type SizeLaw,
 } from "../design/critical-area.js";
 import type { Layout } from "../design/layout/layout.js";
-import { Tiling } from "../design/layout/tiles.js";
+import { LARGEST_TILE, Tiling } from "../design/layout/tiles.js";
 import { type Extraction, extractNets } from "../design/nets/extract.js";
-import { streamTasks, type Tasks } from "../flow/task.js";
+import { type Fold, foldTasks } from "../flow/folds.js";
+import type { Tasks } from "../flow/task.js";
 import { type Grid, gridOver, squareOf } from "../geometry/grid.js";
 import { areaOf, boundsOf, clipped, type Rects, shifted } from "../geometry/rects.js";
+import { sum } from "../support/lists.js";
 import { Total } from "./add-up.js";
 import type { LawOf } from "./defects.js";
 import { essentialSites } from "./essential.js";
-import { halosOf, PROBES, Workspace } from "./halo.js";
-import { measureTile, type TileJob } from "./measure-tile.js";
+import { Halo, PROBES, Workspace } from "./halo.js";
+import { measureTile, type TileFaults, type TileJob } from "./measure-tile.js";
 import { NetBatches } from "./net-batches.js";
 import { conductorsAround, pinholesOf } from "./pinholes.js";
 import { openSites, shortSites, type SiteSet, viaSites } from "./sites.js";
@@ -55,44 +57,75 @@ export function heatGridOver(die: Rects): Grid {
   );
 }
 
-/** The critical area of sets of sites on one grid of tiles, inside `die`, with a heat map on `grid`. */
-export async function measureSites(
-  diagrams: readonly { sites: SiteSet; law: SizeLaw }[],
-  { die, grid, unitsPerMicron, netCount }: { die: Rects; grid: Grid; unitsPerMicron: number; netCount: number },
-  tasks: Tasks,
-): Promise<Measured[]> {
-  if (diagrams.length === 0) return [];
-  const tiling = diagrams[0].sites.grid;
-  const halos = halosOf(diagrams.map(({ sites }) => sites));
-  const tiles = diagrams[0].sites.tiles
-    .map((_, index) => ({ index, windows: clipped(die, squareOf(tiling, index)) }))
-    .filter(({ windows }) => windows.length > 0);
-  /** Where each tile's job was cut from, and the net of each label in each of its diagrams. */
-  const places = new Map<number, { grid: Grid; nets: Int32Array[] }>();
-  const space = new Workspace(netCount);
-  const totals = diagrams.map(({ law }) => new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron));
-  await streamTasks(tasks, measureTile, {
-    count: tiles.length,
-    inputAt(i): TileJob {
-      const { index, windows } = tiles[i];
-      const own = gridOver(boundsOf(windows), grid.size);
-      space.clear();
-      const near = halos.map((halo) => halo.around(index, own, space));
-      places.set(i, { grid: own, nets: near.map(({ nets }) => nets) });
+/** A task should have about this many sites, so a sparse layer's tiles are measured in blocks of up to so many a side. */
+const [SITES_A_BLOCK, WIDEST_BLOCK] = [16_000, 8];
+
+export interface MeasureSetting {
+  die: Rects;
+  /** Of the heat map. */
+  grid: Grid;
+  unitsPerMicron: number;
+  netCount: number;
+  /** The most tiles along a side of a block. */
+  widestBlock?: number;
+}
+
+function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
+  const { x0, y0, size, columns, rows } = sites.grid;
+  const count = sites.outline?.count ?? sum(sites.tiles.flat().map(({ nets }) => nets.length));
+  const wanted = 2 ** Math.round(Math.log2((SITES_A_BLOCK * columns * rows) / (count + 1)) / 2);
+  const side = Math.max(1, Math.min(wanted, widestBlock, Math.floor(LARGEST_TILE / size)));
+  return gridOver({ x0, y0, x1: x0 + columns * size, y1: y0 + rows * size }, side * size);
+}
+
+/** One task for each block, and their sum. */
+function foldOf(
+  sites: SiteSet,
+  law: SizeLaw,
+  setting: MeasureSetting,
+  space: Workspace,
+): Fold<TileJob, TileFaults, Measured> {
+  const { die, grid, unitsPerMicron, netCount } = setting;
+  const blocks = blocksOf(sites, setting.widestBlock);
+  const parts = Array.from({ length: blocks.columns * blocks.rows }, (_, i) =>
+    clipped(die, squareOf(blocks, i)),
+  ).filter((windows) => windows.length > 0);
+  return {
+    identity: sites.outline && [sites.outline.identity(), law, die, grid, unitsPerMicron, blocks],
+    count: parts.length,
+    begin() {
+      const halo = new Halo(sites, blocks);
+      const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron);
+      /** Where each job was cut from, and the net of each of its labels. */
+      const places: { own: Grid; nets: Int32Array }[] = [];
       return {
-        windows: shifted(windows, -own.x0, -own.y0),
-        grid: { ...own, x0: 0, y0: 0 },
-        diagrams: near.map(({ sites }, j) => ({ sites, law: diagrams[j].law })),
-        unitsPerMicron,
+        inputAt(i) {
+          const box = boundsOf(parts[i]);
+          const own = gridOver(box, grid.size);
+          const near = halo.around(box, own, space);
+          places[i] = { own, nets: near.nets };
+          const windows = shifted(parts[i], -own.x0, -own.y0);
+          return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, law, unitsPerMicron };
+        },
+        take: (measured, i) => total.add(measured, places[i].own, places[i].nets),
+        end: () => total.build(netCount),
       };
     },
-    take(measured, i) {
-      const place = places.get(i);
-      places.delete(i);
-      if (place) totals.forEach((total, j) => total.add(measured[j], place.grid, place.nets[j]));
-    },
-  });
-  return totals.map((total) => total.build());
+  };
+}
+
+/** The critical area of sets of sites, inside the die. */
+export function measureSites(
+  diagrams: readonly { sites: SiteSet; law: SizeLaw }[],
+  setting: MeasureSetting,
+  tasks: Tasks,
+): Promise<Measured[]> {
+  const space = new Workspace(setting.netCount);
+  return foldTasks(
+    tasks,
+    measureTile,
+    diagrams.map(({ sites, law }) => foldOf(sites, law, setting, space)),
+  );
 }
 
 /** For each of some layers, the sites at which missing material breaks it: opens, or on a cut layer blocked vias. */
@@ -143,7 +176,13 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
   const grid = heatGridOver(die);
   const measured = await measureSites(
     diagrams,
-    { die, grid, unitsPerMicron: units, netCount: extraction.netCount },
+    {
+      die,
+      grid,
+      unitsPerMicron: units,
+      netCount: extraction.netCount,
+      widestBlock: tileSize === undefined ? undefined : 1,
+    },
     tasks,
   );
 

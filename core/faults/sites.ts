@@ -32,6 +32,8 @@ export interface SiteSet {
   grid: Grid;
   order: 1 | 2;
   tiles: SiteList[][];
+  /** Of a set whose `tiles` are costly to make: about how many sites it has, and plain data that differs whenever they do. */
+  outline?: { count: number; identity: () => unknown };
 }
 
 export type Span = Pick<SiteList, "flipX" | "flipY">;
@@ -96,26 +98,44 @@ export function fileSites(set: SiteSet, { rects, nets }: NetRects, span: Span): 
   fileByCentre(set, { rects: pieces.view(), nets: pieceNets.view() }, span);
 }
 
+/** A set that is not filled until its tiles are asked for. */
+function lazySet(grid: Grid, order: 1 | 2, outline: SiteSet["outline"], fill: (set: SiteSet) => void): SiteSet {
+  let set: SiteSet | undefined;
+  return {
+    grid,
+    order,
+    outline,
+    get tiles() {
+      if (!set) fill((set = emptySet(grid, order)));
+      return set.tiles;
+    },
+  };
+}
+
 export function shortSites(extraction: Extraction, layer: number): SiteSet {
-  const sites = emptySet(extraction.grid, 2);
-  sites.tiles.forEach((lists, tile) => lists.push(fetchedList(() => extraction.slabs(layer, tile), TOUCH)));
-  return sites;
+  const outline = { count: extraction.slabCount(layer), identity: () => ["short", extraction.identityOf(layer)] };
+  return lazySet(extraction.grid, 2, outline, ({ tiles }) =>
+    tiles.forEach((lists, tile) => lists.push(fetchedList(() => extraction.slabs(layer, tile), TOUCH))),
+  );
 }
 
 export function viaSites(cuts: CutLayer, grid: Grid): SiteSet {
-  const sites = emptySet(grid, 1);
-  fileByCentre(sites, cuts, COVER);
-  return sites;
+  const outline = { count: cuts.nets.length, identity: () => ["via", cuts.rects, cuts.nets] };
+  return lazySet(grid, 1, outline, (sites) => fileByCentre(sites, cuts, COVER));
 }
 
 function wholeOf({ rects, nets, whole }: Slabs): NetRects {
   return { rects: rects.subarray(0, 4 * whole), nets: nets.subarray(0, whole) };
 }
 
-/** A slab that ends on a tile's border is only part of a cross-section, so those are joined up, a band of tiles at a time. */
 export function openSites(extraction: Extraction, layer: number): SiteSet {
+  const outline = { count: 2 * extraction.slabCount(layer), identity: () => ["open", extraction.identityOf(layer)] };
+  return lazySet(extraction.grid, 1, outline, (sites) => fileOpens(sites, extraction, layer));
+}
+
+/** A slab that ends on a tile's border is only part of a cross-section, so those are joined up, a band of tiles at a time. */
+function fileOpens(sites: SiteSet, extraction: Extraction, layer: number): void {
   const { grid } = extraction;
-  const sites = emptySet(grid, 1);
   const [parts, partNets] = [new IntList(), new IntList()];
   for (const direction of ["rows", "columns"] as const) {
     const across = direction === "rows";
@@ -139,5 +159,4 @@ export function openSites(extraction: Extraction, layer: number): SiteSet {
       );
     }
   }
-  return sites;
 }

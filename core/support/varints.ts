@@ -9,9 +9,11 @@ export class VarintWriter {
   push(value: number): void {
     if (this.length + 5 > this.bytes.length) this.grow();
     const { bytes } = this;
+    let at = this.length;
     let rest = (value << 1) ^ (value >> 31);
-    for (; rest >>> 7 !== 0; rest >>>= 7) bytes[this.length++] = rest | 128;
-    bytes[this.length++] = rest;
+    for (; rest >>> 7 !== 0; rest >>>= 7) bytes[at++] = rest | 128;
+    bytes[at] = rest;
+    this.length = at + 1;
   }
 
   pushMaybe(value: number | undefined): void {
@@ -34,6 +36,13 @@ export class VarintWriter {
     for (let i = 0; i < LENGTH_BYTES; i++) this.bytes[place + i] = (this.length - place - LENGTH_BYTES) >>> (8 * i);
   }
 
+  /** Puts other bytes in place of all from `place` on. */
+  replaceFrom(place: number, bytes: Uint8Array): void {
+    while (place + bytes.length > this.bytes.length) this.grow();
+    this.bytes.set(bytes, place);
+    this.length = place + bytes.length;
+  }
+
   view(): Uint8Array {
     return this.bytes.subarray(0, this.length);
   }
@@ -52,8 +61,14 @@ export class VarintReader {
   ) {}
 
   next(): number {
-    let value = 0;
-    for (let shift = 0, byte = 128; byte >= 128; shift += 7) value |= ((byte = this.bytes[this.at++]) & 127) << shift;
+    const { bytes } = this;
+    let at = this.at;
+    let value = bytes[at++];
+    if (value >= 128) {
+      value &= 127;
+      for (let shift = 7, byte = 128; byte >= 128; shift += 7) value |= ((byte = bytes[at++]) & 127) << shift;
+    }
+    this.at = at;
     return (value >>> 1) ^ -(value & 1);
   }
 
@@ -69,7 +84,7 @@ export class VarintReader {
 
   length(): number {
     let length = 0;
-    for (let i = 0; i < LENGTH_BYTES; i++) length += this.bytes[this.at++] * 256 ** i;
-    return length;
+    for (let i = 0; i < LENGTH_BYTES; i++) length |= this.bytes[this.at++] << (8 * i);
+    return length >>> 0;
   }
 }

@@ -59,7 +59,9 @@ export function singleCuts({ nets, unitsPerMicron: units }: CriticalArea, cuts: 
 }
 
 export function singleCount({ counts }: CutGroupList): number {
-  return counts.reduce((singles, count) => singles + Number(count === 1), 0);
+  let singles = 0;
+  for (let group = 0; group < counts.length; group++) if (counts[group] === 1) singles++;
+  return singles;
 }
 
 export function tableOf<Row extends Record<keyof Row, string | number | null>>(

@@ -117,7 +117,7 @@ function cutTables({ cuts, nets }: CriticalArea): Block[] {
   if (used.length === 0) return [];
   const singles = new Int32Array(nets.length);
   for (const { counts, nets: netOf } of used)
-    counts.forEach((count, group) => (singles[netOf[group]] += Number(count === 1)));
+    for (let group = 0; group < counts.length; group++) if (counts[group] === 1) singles[netOf[group]]++;
   const least = Math.max(1, singles.toSorted().at(-ROWS_SHOWN) ?? 1);
   const worst = [...singles.keys()].filter((net) => singles[net] >= least).sort((a, b) => singles[b] - singles[a]);
   return [

@@ -1,15 +1,15 @@
 /** A placed and routed design as a `Layout`. */
 import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
 import { InputError } from "../../support/errors.js";
-import { obtain } from "../../support/lists.js";
 import type { PlacedDesign } from "../datasets.js";
-import { foreignTransform, forEachMetal, forEachPortMetal, macroTransform, viaShapes } from "../metal.js";
+import { foreignTransform, forEachPortMetal, macroTransform, viaShapes } from "../metal.js";
 import { macrosOf, pinNets, plainName } from "../netlist.js";
 import { isPlaced, type Placement } from "../placement.js";
 import type { StackLayer } from "../stack.js";
-import { commonGrid, type Macro, type Shape } from "../technology.js";
+import { commonGrid, type Macro } from "../technology.js";
 import { GdsHierarchy, GdsPlacer } from "./from-gds.js";
 import { type Layout, LayoutBuilder, ShapeList, type Shapes } from "./layout.js";
+import { type Draw, drawMetal } from "./wires.js";
 
 /** Every file's grid lies on this one, and so do the edges of a wire of odd width. */
 export function gridOf({ floorplan, technology, gds }: PlacedDesign): number {
@@ -28,20 +28,7 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
   const draw = drawingOn(layerOf);
 
   const vias = viaShapes(design);
-  const viaMasters = new Map<string, number[]>();
-  forEachMetal(design, {
-    shape(name, points, net) {
-      const layer = layerOf.get(name);
-      if (layer !== undefined) builder.top.add(points, scale, layer, net);
-    },
-    via(name, { x, y, orientation }, net) {
-      const masters = obtain(viaMasters, name, () => []);
-      masters[orientation] ??= builder.addMaster((list) =>
-        draw(list, vias.get(name) ?? [], { by: scale, transform: oriented(orientation), pin: 0 }),
-      );
-      builder.place(masters[orientation], x * scale, y * scale, () => net);
-    },
-  });
+  drawMetal(design, { builder, layerOf, draw, scale });
 
   const macros = macrosOf(netlist, library);
   const pins = pinNets(netlist, library);
@@ -60,13 +47,15 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     return { master, foreign: drawn ? foreignTransform(macro, orientation, units) : undefined };
   }
 
+  let first = 0;
+  const labelOf = (pin: number) => (pins.net[first + pin] >= 0 ? pins.net[first + pin] : netCount + first + pin);
   netlist.cellOf.forEach((cell, i) => {
     if (!isPlaced(placement.status[i])) return;
     const { master, foreign } = (views[8 * cell + placement.orientation[i]] ??= viewOf(cell, placement.orientation[i]));
     const x = placement.x[i] * scale;
     const y = placement.y[i] * scale;
-    const first = pins.start[i];
-    builder.place(master, x, y, (pin) => (pins.net[first + pin] >= 0 ? pins.net[first + pin] : netCount + first + pin));
+    first = pins.start[i];
+    builder.place(master, x, y, labelOf);
     if (!foreign || !placer) return;
     placer.place(macros[cell].foreign.cell, {
       ...foreign,
@@ -111,8 +100,6 @@ interface Cells {
   /** Where each instance's pins start among those of all. */
   pinStart: Int32Array;
 }
-
-type Draw = (list: ShapeList, shapes: Shape[], how: { by: number; transform: Transform; pin?: number }) => void;
 
 function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
   return (list, shapes, { by, transform, pin }) => {

@@ -50,6 +50,8 @@ const MOST_INSTANCES = 100_000_000;
 export const MOST_STAIRS = 2_000_000;
 const MOST_STAIRS_IN_ALL = 200_000_000;
 
+const constant = (label: number) => () => label;
+
 /** Turns polygons into `Shapes`. */
 export class ShapeList {
   readonly list = new IntList();
@@ -63,27 +65,49 @@ export class ShapeList {
   add(points: ArrayLike<number>, scale: number, layer: number, label = -1): void {
     const rounded: number[] = [];
     for (let i = 0; i < points.length; i++) rounded.push(Math.round(points[i] * scale));
+    if (rounded.length === 4 || isRectangle(rounded))
+      return this.addBox(
+        rounded[0],
+        rounded[1],
+        rounded[rounded.length / 2],
+        rounded[rounded.length / 2 + 1],
+        layer,
+        label,
+      );
     for (let i = 0; i < rounded.length; i += 2) extend(this.bounds, rounded[i], rounded[i + 1]);
     this.owner.checkRange(this.bounds);
+    this.owner.checkStairs(rounded);
 
     const { pieces } = this;
     pieces.length = 0;
-    if (rounded.length === 4 || isRectangle(rounded)) {
-      const ax = rounded[0];
-      const ay = rounded[1];
-      const bx = rounded[rounded.length / 2];
-      const by = rounded[rounded.length / 2 + 1];
-      if (ax !== bx && ay !== by) pieces.push4(Math.min(ax, bx), Math.min(ay, by), Math.max(ax, bx), Math.max(ay, by));
-    } else {
-      this.owner.checkStairs(rounded);
-      if (fracture(rounded, this.owner.step, pieces)) this.owner.slanted = true;
-    }
+    if (fracture(rounded, this.owner.step, pieces)) this.owner.slanted = true;
     for (let i = 0; i < pieces.length; i += 4) {
       this.list.push4(pieces.data[i], pieces.data[i + 1], pieces.data[i + 2], pieces.data[i + 3]);
       this.list.push(layer);
       this.list.push(label);
     }
     this.pinCount = Math.max(this.pinCount, label + 1);
+  }
+
+  /** Between two opposite corners, which are on the layout's grid. */
+  addBox(ax: number, ay: number, bx: number, by: number, layer: number, label: number): void {
+    const x0 = Math.min(ax, bx);
+    const y0 = Math.min(ay, by);
+    const x1 = Math.max(ax, bx);
+    const y1 = Math.max(ay, by);
+    this.cover(x0, y0, x1, y1);
+    this.pinCount = Math.max(this.pinCount, label + 1);
+    if (x0 === x1 || y0 === y1) return;
+    this.list.push4(x0, y0, x1, y1);
+    this.list.push(layer);
+    this.list.push(label);
+  }
+
+  cover(x0: number, y0: number, x1: number, y1: number): void {
+    const { bounds } = this;
+    if (x0 >= bounds.x0 && y0 >= bounds.y0 && x1 <= bounds.x1 && y1 <= bounds.y1) return;
+    extend(bounds, x0, y0, x1, y1);
+    this.owner.checkRange(bounds);
   }
 }
 
@@ -116,17 +140,31 @@ export class LayoutBuilder {
 
   place(master: number, x: number, y: number, labelOf: (pin: number) => number = () => -1): void {
     if (master < 0) return;
-    const { shapes, bounds, pinCount } = this.masters[master];
-    extend(this.top.bounds, bounds.x0 + x, bounds.y0 + y, bounds.x1 + x, bounds.y1 + y);
-    this.checkRange(this.top.bounds);
+    if (!this.share(master, x, y)) return this.copy(master, x, y, labelOf);
+    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.push(labelOf(pin));
+  }
+
+  /** With one label on all its pins. */
+  placeOn(master: number, x: number, y: number, label: number): void {
+    if (master < 0) return;
+    if (!this.share(master, x, y)) return this.copy(master, x, y, constant(label));
+    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.push(label);
+  }
+
+  /** Adds an instance, unless the master is too large to share. */
+  private share(master: number, x: number, y: number): boolean {
+    const { shapes, bounds } = this.masters[master];
+    this.top.cover(bounds.x0 + x, bounds.y0 + y, bounds.x1 + x, bounds.y1 + y);
     if (this.instances.length >= 4 * MOST_INSTANCES)
       throw new InputError(`the layout has more than ${MOST_INSTANCES} placed cells`);
-    if (shapes.length <= SHAPE * LARGEST_MASTER) {
-      this.size += shapes.length / SHAPE;
-      this.instances.push4(master, x, y, this.pinLabels.length);
-      for (let pin = 0; pin < pinCount; pin++) this.pinLabels.push(labelOf(pin));
-      return;
-    }
+    if (shapes.length > SHAPE * LARGEST_MASTER) return false;
+    this.size += shapes.length / SHAPE;
+    this.instances.push4(master, x, y, this.pinLabels.length);
+    return true;
+  }
+
+  private copy(master: number, x: number, y: number, labelOf: (pin: number) => number): void {
+    const { shapes } = this.masters[master];
     const { list } = this.top;
     for (let at = 0; at < shapes.length; at += SHAPE) {
       list.push4(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y);

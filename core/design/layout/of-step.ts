@@ -75,7 +75,8 @@ export function isRouted(design: PlacedDesign): boolean {
 /** The signal nets that join several pins with no wire, and the number of those that have wires. */
 function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[]; routedCount: number } {
   const pins = new Int32Array(netlist.nets.length);
-  netlist.connections.net.forEach((net, row) => (pins[net] += netlist.connections.flags[row] & SPECIAL ? 0 : 1));
+  const { net: nets, flags } = netlist.connections;
+  for (let row = 0; row < nets.length; row++) pins[nets[row]] += flags[row] & SPECIAL ? 0 : 1;
   let routedCount = 0;
   for (const { net, special, hasWires } of recordsOf(routing)) {
     if (!hasWires) continue;

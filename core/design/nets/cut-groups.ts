@@ -1,9 +1,16 @@
 /** Cuts that join the same lower polygon to the same upper polygon back each other up: they form one group. */
+import { pickRows } from "../../geometry/sort.js";
 import { IntList, PairInterner } from "../../support/lists.js";
 
 /** `CUT` integers for each cut or group: the box around it, its layer, its number of cuts, and its two polygons. */
 export const CUT = 8;
 export const [CUT_LAYER, CUT_COUNT, CUT_LOWER, CUT_UPPER] = [4, 5, 6, 7];
+
+/** Rows of groups. The first `closed` have a polygon that no other tile has a cut on, and so are complete. */
+export interface TileGroups {
+  rows: Int32Array;
+  closed: number;
+}
 
 export class CutGroups {
   readonly rows = new IntList();
@@ -24,6 +31,17 @@ export class CutGroups {
       data[to + 2 + i] = Math.max(data[to + 2 + i], cuts[at + 2 + i]);
     }
     data[to + CUT_COUNT] += cuts[at + CUT_COUNT];
+  }
+
+  /** `isShared` marks the polygons that another tile may have a cut on. */
+  sharedLast(isShared: Uint8Array): TileGroups {
+    const rows = this.rows.view();
+    const [order, open] = [new IntList(rows.length / CUT + 1), new IntList()];
+    for (let at = 0; at < rows.length; at += CUT)
+      (isShared[rows[at + CUT_LOWER]] & isShared[rows[at + CUT_UPPER]] ? open : order).push(at / CUT);
+    const closed = order.length;
+    order.append(open.view());
+    return { rows: pickRows(rows, CUT, order.view()), closed };
   }
 }
 

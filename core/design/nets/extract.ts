@@ -6,17 +6,26 @@
  * numbered by where they lie, so the numbers do not depend on the tiles. The rectangles stay in the tasks' results,
  * and are fetched when they are asked for.
  */
-import { type OutputAt, streamTasks, type Tasks } from "../../flow/task.js";
+import { type PartAt, streamParts, type Tasks } from "../../flow/task.js";
 import { type Grid, squareAt, squareOf } from "../../geometry/grid.js";
 import { clipped, type Rects, shifted } from "../../geometry/rects.js";
 import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
-import { obtain, sum } from "../../support/lists.js";
+import { hashOfValue } from "../../store/codec.js";
+import { IntList, obtain, sum } from "../../support/lists.js";
 import type { Layout } from "../layout/layout.js";
 import type { Tiling } from "../layout/tiles.js";
+import type { TileGroups } from "./cut-groups.js";
 import { groupCuts } from "./join-cuts.js";
-import { type TileSummary, summaryOf } from "./tile-summary.js";
-import { lowerAnchor, type Pieces, type TileJob, type TracedTile, traceTile } from "./trace-tile.js";
+import {
+  lowerAnchor,
+  type Pieces,
+  type TileJob,
+  type TilePart,
+  type TracedSlabs,
+  type TracedTile,
+  traceTile,
+} from "./trace-tile.js";
 
 /** Rectangles in layout coordinates, and the net of each. */
 export interface NetRects {
@@ -31,6 +40,15 @@ export interface CutLayer extends NetRects {
   counts: Int32Array;
 }
 
+export interface PlacedTile extends TracedTile {
+  /** The layout's label for each of the tile's. */
+  labels: Int32Array;
+  texts: Layout["texts"];
+  /** Where the tile's polygons and nets start among those of all tiles. */
+  firstPolygon: number;
+  firstNet: number;
+}
+
 export async function extractNets(
   layout: Layout,
   tiling: Tiling,
@@ -42,8 +60,9 @@ export async function extractNets(
   for (const text of layout.texts) obtain(texts, squareAt(grid, text.x, text.y), () => []).push(text);
 
   const labels: Int32Array[] = [];
-  const tiles = new Array<TileSummary>(tiling.count);
-  const tracedAt = await streamTasks(tasks, traceTile, {
+  const hashes = new Map<Int32Array, string>();
+  const tiles = new Array<PlacedTile>(tiling.count);
+  const partAt = await streamParts(tasks, traceTile, {
     count: tiling.count,
     inputAt(index): TileJob {
       const square = squareOf(grid, index);
@@ -55,16 +74,30 @@ export async function extractNets(
       const die = shifted(clipped(layout.die, square), -square.x0, -square.y0);
       return { tile, layers: layout.layers, die, probes, columns };
     },
-    take: (traced, index) => (tiles[index] = summaryOf(traced, labels[index], texts.get(index) ?? [])),
+    // A master is in many tiles, and is hashed once.
+    identityOf: (job) => ({
+      ...job,
+      tile: {
+        ...job.tile,
+        masters: job.tile.masters.map((shapes) => obtain(hashes, shapes, () => hashOfValue(shapes))),
+      },
+    }),
+    take: (traced, index) =>
+      (tiles[index] = {
+        ...traced,
+        labels: labels[index],
+        texts: texts.get(index) ?? [],
+        firstPolygon: 0,
+        firstNet: 0,
+      }),
   });
-  return new Extraction(layout, grid, tiles, tracedAt);
+  return new Extraction(layout, grid, tiles, partAt);
 }
 
 type Direction = "rows" | "columns";
-type TileSlabs = Partial<Record<Direction, Slabs>>[];
 
-/** The tiles whose slabs are in memory: a few rows of them, for those who look at each with its neighbours, or this many. */
-const [ROWS_HELD, TILES_HELD] = [3.5, 128];
+/** The slabs that stay in memory: as many as a few rows of tiles have, for those who look at each with its neighbours, or this many. */
+const [ROWS_HELD, SLABS_HELD] = [2, 1 << 22];
 const NOWHERE = 0x7fffffff;
 
 export class Extraction {
@@ -78,16 +111,17 @@ export class Extraction {
   /** For each net, the layer, y and x of its lowest corner. */
   private readonly anchors: Int32Array;
   private readonly labelOf: Int32Array;
-  /** By tile; the one that was asked for last is the last. */
-  private readonly held = new Map<number, TileSlabs>();
+  /** Those that were asked for last are the last. `room` is for how many more slabs. */
+  private readonly held = new Map<TracedSlabs, Slabs>();
+  private room: number;
   private readonly cutLayers = new Map<number, CutLayer>();
   private readonly textOf = new Map<number, string>();
 
   constructor(
     private readonly layout: Layout,
     readonly grid: Grid,
-    private readonly tiles: TileSummary[],
-    private readonly tracedAt: OutputAt<TracedTile>,
+    private readonly tiles: PlacedTile[],
+    private readonly partAt: PartAt<TilePart>,
   ) {
     let [polygonCount, netCount] = [0, 0];
     for (const tile of tiles) {
@@ -95,6 +129,10 @@ export class Extraction {
       polygonCount += tile.netOf.length;
       netCount += tile.netCount;
     }
+    this.room = Math.max(
+      SLABS_HELD,
+      (2 * ROWS_HELD * sum(layout.layers.map((_, layer) => this.slabCount(layer)))) / grid.rows,
+    );
     this.polygons = new UnionFind(polygonCount);
     const nets = new UnionFind(netCount);
     this.stitch(nets);
@@ -104,10 +142,10 @@ export class Extraction {
     const anchors = this.findAnchors(setOf, count);
     const order = orderRows(anchors, 3, [0, 1, 2]);
     const rank = new Int32Array(count);
-    order.forEach((set, place) => (rank[set] = place));
-    this.netOf = setOf.map((set) => rank[set]);
+    for (let place = 0; place < count; place++) rank[order[place]] = place;
+    this.netOf = pickRows(rank, 1, setOf);
     this.anchors = pickRows(anchors, 3, order);
-    this.netCount = order.filter((set) => anchors[3 * set] < layout.layers.length).length;
+    this.netCount = 1 + order.findLastIndex((set) => anchors[3 * set] < layout.layers.length);
 
     this.labelOf = new Int32Array(count).fill(NOWHERE);
     labelled.forEach((net, label) => {
@@ -132,52 +170,80 @@ export class Extraction {
 
   /** The area of a layer inside the die. */
   areaOf(layer: number): number {
-    return sum(this.tiles.map((tile) => tile.areas[layer]));
+    return sum(this.tiles.map(({ layers }) => layers[layer].area));
+  }
+
+  /** The number of a conductor's horizontal slabs. */
+  slabCount(layer: number): number {
+    return sum(this.tiles.map(({ layers }) => layers[layer].rows?.count ?? 0));
+  }
+
+  /** Plain data that differs whenever a conductor's slabs or their nets do, and is far smaller. */
+  identityOf(layer: number): unknown {
+    const own = this.tiles.map(({ layers }) => layers[layer]);
+    const nets = new IntList(sum(own.map(({ polygonCount }) => polygonCount)));
+    own.forEach(({ firstPolygon, polygonCount }, index) => {
+      for (let i = 0; i < polygonCount; i++) nets.push(this.netIn(this.tiles[index], firstPolygon + i));
+    });
+    return { grid: this.grid, slabs: own.map(({ hash }) => hash), nets: nets.view() };
   }
 
   /** A conductor inside one tile, as horizontal slabs, or as vertical ones if those were asked for. */
   slabs(layer: number, index: number, direction: Direction = "rows"): Slabs {
-    const { held } = this;
-    const layers = held.get(index) ?? this.fetch(index);
-    held.delete(index);
-    held.set(index, layers);
-    if (held.size > Math.max(TILES_HELD, ROWS_HELD * this.grid.columns)) held.delete(held.keys().next().value ?? index);
-    return layers[layer][direction] ?? this.untraced(layer, direction);
+    const [{ held }, traced] = [this, this.traced(layer, index, direction)];
+    let slabs = held.get(traced);
+    if (!slabs) {
+      slabs = this.placed(
+        layer,
+        index,
+        traced.part === undefined ? traced.onBorder : (this.partAt(index, traced.part) as Pieces),
+      );
+      this.room -= traced.count;
+      for (const oldest of held.keys()) {
+        if (this.room >= 0) break;
+        held.delete(oldest);
+        this.room += oldest.count;
+      }
+    }
+    held.delete(traced);
+    held.set(traced, slabs);
+    return slabs;
   }
 
   /** Those of its slabs that are not `whole`. They are always at hand. */
   borderSlabs(layer: number, index: number, direction: Direction): NetRects {
-    return this.placed(index, this.tiles[index].borderSlabs[layer][direction] ?? this.untraced(layer, direction));
+    return this.placed(layer, index, this.traced(layer, index, direction).onBorder);
   }
 
   cuts(layer: number): CutLayer {
-    const netIn = (tile: TileSummary, polygon: number) => this.netIn(tile, polygon);
     return obtain(this.cutLayers, layer, () =>
-      groupCuts(layer, { grid: this.grid, tiles: this.tiles, polygons: this.polygons, netIn }),
+      groupCuts(layer, {
+        grid: this.grid,
+        tiles: this.tiles,
+        polygons: this.polygons,
+        netIn: (tile, polygon) => this.netIn(tile, polygon),
+        groupsIn: (tile, part) => this.partAt(tile, part) as TileGroups,
+      }),
     );
   }
 
-  private untraced(layer: number, direction: Direction): never {
+  private traced(layer: number, index: number, direction: Direction): TracedSlabs {
+    const traced = this.tiles[index].layers[layer][direction];
+    if (traced) return traced;
     throw new Error(`layer ${this.layout.layers[layer].name} was not traced in ${direction}`);
   }
 
-  private fetch(index: number): TileSlabs {
-    return this.tracedAt(index).layers.map(({ rows, columns }) => ({
-      rows: rows && this.placed(index, rows),
-      columns: columns && this.placed(index, columns),
-    }));
-  }
-
   /** Moved to their place in the layout, and given their nets. */
-  private placed(index: number, { rects, polygons, whole }: Pieces): Slabs {
+  private placed(layer: number, index: number, { rects, polygons, whole }: Pieces): Slabs {
     const { x0, y0 } = squareOf(this.grid, index);
-    const { firstNet, netOf } = this.tiles[index];
+    const { firstNet, netOf, layers } = this.tiles[index];
+    const { firstPolygon } = layers[layer];
     const nets = new Int32Array(polygons.length);
-    for (let i = 0; i < nets.length; i++) nets[i] = this.netOf[firstNet + netOf[polygons[i]]];
+    for (let i = 0; i < nets.length; i++) nets[i] = this.netOf[firstNet + netOf[firstPolygon + polygons[i]]];
     return { rects: shifted(rects, x0, y0), nets, whole };
   }
 
-  private netIn(tile: TileSummary, polygon: number): number {
+  private netIn(tile: PlacedTile, polygon: number): number {
     return this.netOf[tile.firstNet + tile.netOf[polygon]];
   }
 
@@ -200,11 +266,12 @@ export class Extraction {
 
   /** Joins the nets that share a label. Returns, for each label, one of the tiles' nets that has it, or -1. */
   private joinLabels(nets: UnionFind, netCount: number): Int32Array {
-    const most = this.tiles.reduce((largest, { lastLabel }) => Math.max(largest, lastLabel), -1);
+    let most = -1;
+    for (const { labels } of this.tiles) for (let i = 0; i < labels.length; i++) most = Math.max(most, labels[i]);
     const labelled = new Int32Array(most + 1).fill(-1);
     for (const tile of this.tiles) {
       for (let at = 0; at < tile.labelled.length; at += 2) {
-        const label = tile.labelled[at];
+        const label = tile.labels[tile.labelled[at]];
         const net = tile.firstNet + tile.netOf[tile.labelled[at + 1]];
         if (labelled[label] < 0) labelled[label] = net;
         else nets.join(labelled[label], net);

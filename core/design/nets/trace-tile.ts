@@ -1,14 +1,15 @@
 /** One tile's share of net extraction: merge each layer into polygons, and join those through the cuts. */
-import { defineTask } from "../../flow/task.js";
+import { defineTask, type Parted } from "../../flow/task.js";
 import { merge, type Merged } from "../../geometry/merge.js";
 import { subtract } from "../../geometry/subtract.js";
 import { areaOf, boxAt, clipped, forEachTouch, pushClipped, type Rects, transposed } from "../../geometry/rects.js";
 import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
+import { hashOfValue } from "../../store/codec.js";
 import { IntList, PairInterner } from "../../support/lists.js";
 import { flatten, type Tile } from "../layout/tiles.js";
 import { sidesOfCut, type StackLayer } from "../stack.js";
-import { CUT, CUT_COUNT, CUT_LAYER, CutGroups, Landings } from "./cut-groups.js";
+import { CUT, CUT_COUNT, CUT_LAYER, CutGroups, Landings, type TileGroups } from "./cut-groups.js";
 
 export interface TileJob {
   tile: Tile;
@@ -20,7 +21,7 @@ export interface TileJob {
   columns: boolean;
 }
 
-/** Slabs, and the polygon of each. */
+/** Slabs, and the polygon of each, counted from the layer's first. */
 export interface Pieces {
   rects: Rects;
   polygons: Int32Array;
@@ -28,10 +29,32 @@ export interface Pieces {
   whole: number;
 }
 
+/** The bulk of a traced tile: a conductor's slabs in one direction, or a cut layer's groups. */
+export type TilePart = Pieces | TileGroups;
+
+export interface TracedLayer {
+  /** Inside the die. */
+  area: number;
+  firstPolygon: number;
+  polygonCount: number;
+  /** Of a conductor: the hash of its slabs. */
+  hash?: string;
+  rows?: TracedSlabs;
+  columns?: TracedSlabs;
+  /** Of a cut layer that has any: the part with the groups of the cuts that lie inside the tile. */
+  groups?: number;
+}
+
+/** How many there are, those that are not `whole`, and unless that is all, the part that has them. */
+export interface TracedSlabs {
+  count: number;
+  part?: number;
+  onBorder: Pieces;
+}
+
 /** Polygons are numbered through all layers of the tile. Of the cuts, only those on its border have a number. */
 export interface TracedTile {
-  /** For each layer, its area inside the die; for a conductor, its slabs in both directions. */
-  layers: { area: number; rows?: Pieces; columns?: Pieces }[];
+  layers: TracedLayer[];
   /** For each polygon, its net within the tile. */
   netOf: Int32Array;
   netCount: number;
@@ -43,13 +66,11 @@ export interface TracedTile {
   labelled: Int32Array;
   /** For each probe, its polygon or -1. */
   probed: Int32Array;
-  /** Groups of the cuts that lie inside the tile. */
-  groups: Int32Array;
   /** The parts of cuts on the border, which can only be grouped once they are whole. */
   borderCuts: { polygon: number; cut: number[]; lower: number[]; upper: number[] }[];
 }
 
-export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob): TracedTile => {
+export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob): Parted<TracedTile, TilePart> => {
   const { tile, layers } = job;
   const drawn = flatten(tile);
   const merged = layers.map(({ gate }, layer) =>
@@ -61,7 +82,9 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
 
   // `numbers[layer][p]` is the tile-wide number of the layer's polygon p, or -1 for a cut inside the tile.
   let count = 0;
+  const firsts: number[] = [];
   const numbers = merged.map(({ polygonCount }, layer) => {
+    firsts.push(count);
     const kept = new Int32Array(polygonCount).fill(layers[layer].kind === "cut" ? 0 : 1);
     for (const border of borders[layer]) for (const polygon of border) kept[polygon] = 1;
     return kept.map((keep) => (keep ? count++ : -1));
@@ -69,7 +92,7 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
   const numberOf = (layer: number, slab: number) => numbers[layer][merged[layer].polygonOf[slab]];
 
   const nets = new UnionFind(count);
-  const groups = new IntList();
+  const groups: CutGroups[] = [];
   const borderCuts: TracedTile["borderCuts"] = [];
   /** For each layer's polygons, a numbered polygon on the same net, or -1. */
   const standIns = numbers.map((own) => own.slice());
@@ -91,7 +114,7 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
     }
 
     const cuts = cutRows(merged[layer], layer);
-    const inner = new CutGroups();
+    const inner = (groups[layer] = new CutGroups());
     numbers[layer].forEach((polygon, cut) => {
       if (polygon >= 0)
         borderCuts.push({
@@ -104,7 +127,6 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
         inner.add(cuts, CUT * cut, lower.only(cut), upper.only(cut));
       else for (const a of lower.of(cut)) for (const b of upper.of(cut)) inner.add(cuts, CUT * cut, a, b);
     });
-    groups.append(inner.rows.view());
   });
 
   const labelled = new PairInterner();
@@ -118,19 +140,50 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
   });
 
   const { setOf: netOf, count: netCount } = nets.number();
-  const described = merged.map((layer, index) => describeLayer(job, index, layer, numbers[index]));
+  const outline = [0, 1, 2, 3].map((side) =>
+    Int32Array.from(borders.flatMap((sides, layer) => sides[side].map((p) => numbers[layer][p]))),
+  );
+  const isShared = new Uint8Array(count);
+  for (const polygons of [...outline, ...borderCuts.flatMap(({ lower, upper }) => [lower, upper])])
+    for (const polygon of polygons) isShared[polygon] = 1;
+
+  const parts: TilePart[] = [];
+  const anchors = new Int32Array(3 * netCount).fill(layers.length);
+  const described = merged.map((own, layer): TracedLayer => {
+    const firstPolygon = firsts[layer];
+    let area = 0;
+    for (let part = 0; part < job.die.length / 4; part++) area += areaOf(clipped(own.slabs, boxAt(job.die, part)));
+    const common = { area, firstPolygon, polygonCount: (firsts[layer + 1] ?? count) - firstPolygon };
+    if (layer in groups) return { ...common, groups: parts.push(groups[layer].sharedLast(isShared)) - 1 };
+    if (layers[layer].kind !== "conductor") return common;
+
+    const rows = rowsOf(own, tile.size);
+    for (let slab = 0; slab < rows.polygons.length; slab++)
+      lowerAnchor(
+        anchors,
+        netOf[firstPolygon + rows.polygons[slab]],
+        layer,
+        rows.rects[4 * slab + 1],
+        rows.rects[4 * slab],
+      );
+    const setAside = (pieces: Pieces): TracedSlabs => ({
+      count: pieces.polygons.length,
+      part: pieces.whole > 0 ? parts.push(pieces) - 1 : undefined,
+      onBorder: {
+        rects: pieces.rects.subarray(4 * pieces.whole),
+        polygons: pieces.polygons.subarray(pieces.whole),
+        whole: 0,
+      },
+    });
+    const columns = job.columns ? setAside(columnsOf(rows, tile.size)) : undefined;
+    return { ...common, hash: hashOfValue(rows), rows: setAside(rows), columns };
+  });
+  const pairs = new Int32Array(2 * labelled.size);
+  for (let i = 0; i < pairs.length; i++) pairs[i] = (i & 1 ? labelled.second : labelled.first).data[i >> 1];
+  const probed = probe(job.probes, merged, numberOf);
   return {
-    layers: described,
-    netOf,
-    netCount,
-    anchors: anchorsOf(described, netOf, netCount),
-    borders: [0, 1, 2, 3].map((side) =>
-      Int32Array.from(borders.flatMap((sides, layer) => sides[side].map((p) => numbers[layer][p]))),
-    ),
-    labelled: new Int32Array(2 * labelled.size).map((_, i) => (i & 1 ? labelled.second : labelled.first).data[i >> 1]),
-    probed: probe(job.probes, merged, numberOf),
-    groups: groups.toArray(),
-    borderCuts,
+    head: { layers: described, netOf, netCount, anchors, borders: outline, labelled: pairs, probed, borderCuts },
+    parts,
   };
 });
 
@@ -145,15 +198,6 @@ function forEachContact(cuts: Rects, slabs: Rects, visit: (cut: number, slab: nu
     for (let cut = first; cut < cuts.length && cuts[cut + 1] <= y1; cut += 4)
       if (((x1 - cuts[cut]) | (cuts[cut + 2] - x0) | (cuts[cut + 3] - y0)) >= 0) visit(cut >> 2, at >> 2);
   }
-}
-
-function anchorsOf(layers: TracedTile["layers"], netOf: Int32Array, netCount: number): Int32Array {
-  const anchors = new Int32Array(3 * netCount).fill(layers.length);
-  layers.forEach(({ rows }, layer) => {
-    for (let slab = 0; rows && slab < rows.polygons.length; slab++)
-      lowerAnchor(anchors, netOf[rows.polygons[slab]], layer, rows.rects[4 * slab + 1], rows.rects[4 * slab]);
-  });
-  return anchors;
 }
 
 export function lowerAnchor(anchors: Int32Array, net: number, layer: number, y: number, x: number): void {
@@ -199,34 +243,22 @@ function cutRows({ slabs, polygonOf, polygonCount }: Merged, layer: number): Int
   return rows;
 }
 
-function describeLayer(
-  job: TileJob,
-  layer: number,
-  { slabs, polygonOf }: Merged,
-  numbers: Int32Array,
-): TracedTile["layers"][number] {
-  let area = 0;
-  for (let part = 0; part < job.die.length / 4; part++) area += areaOf(clipped(slabs, boxAt(job.die, part)));
-  if (job.layers[layer].kind !== "conductor") return { area };
-
-  const square = { x0: 0, y0: 0, x1: job.tile.size, y1: job.tile.size };
-  const [rects, polygons] = [new IntList(), new IntList()];
+function rowsOf({ slabs, polygonOf }: Merged, size: number): Pieces {
+  const square = { x0: 0, y0: 0, x1: size, y1: size };
+  const [rects, polygons] = [new IntList(slabs.length + 4), new IntList(polygonOf.length + 1)];
   for (let at = 0; at < slabs.length; at += 4) {
     if (pushClipped(rects, square, slabs[at], slabs[at + 1], slabs[at + 2], slabs[at + 3]))
-      polygons.push(numbers[polygonOf[at >> 2]]);
+      polygons.push(polygonOf[at >> 2]);
   }
-  const rows = wholeFirst(rects.view(), polygons.view(), job.tile.size);
-  if (!job.columns) return { area, rows };
+  return wholeFirst(rects.view(), polygons.view(), size);
+}
 
-  const turned = merge(transposed(rows.rects));
-  const ofPolygon = new Int32Array(turned.polygonCount);
-  turned.slabOf.forEach((slab, row) => (ofPolygon[turned.polygonOf[slab]] = rows.polygons[row]));
-  const columns = wholeFirst(
-    turned.slabs,
-    turned.polygonOf.map((polygon) => ofPolygon[polygon]),
-    job.tile.size,
-  );
-  return { area, rows, columns: { ...columns, rects: transposed(columns.rects) } };
+function columnsOf(rows: Pieces, size: number): Pieces {
+  const { slabs, slabOf, polygonOf, polygonCount } = merge(transposed(rows.rects));
+  const ofPolygon = new Int32Array(polygonCount);
+  for (let row = 0; row < slabOf.length; row++) ofPolygon[polygonOf[slabOf[row]]] = rows.polygons[row];
+  const columns = wholeFirst(slabs, pickRows(ofPolygon, 1, polygonOf), size);
+  return { ...columns, rects: transposed(columns.rects) };
 }
 
 function wholeFirst(rects: Rects, polygons: Int32Array, size: number): Pieces {

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { directTasks } from "yieldflow";
-import { areasAt, MECHANISMS } from "yieldflow/design";
-import { measureLayout } from "yieldflow/faults";
+import { areasAt, extractNets, MECHANISMS, Tiling } from "yieldflow/design";
+import { heatGridOver, measureLayout, measureSites, openSites, shortSites, viaSites } from "yieldflow/faults";
 import { sum } from "yieldflow/geometry";
 import { layoutWith, STACK } from "../../support/layouts.js";
 import { bruteForce } from "./brute-force.js";
@@ -80,6 +80,21 @@ test("no part of the result depends on the tile size, to the last bit", async ()
     expect(await measure(layers, 100, tileSize)).toEqual(await measure(layers, 100, 128));
   });
   await fc.assert(property, { numRuns: 15 });
+});
+
+test("nor on how many tiles are measured as one block", async () => {
+  const property = fc.asyncProperty(layouts(100, 60), async ([metal1, via1, metal2]) => {
+    const layout = layoutWith({ metal1, via1, metal2, die: [[0, 0, 100, 100]] });
+    const { die, unitsPerMicron } = layout;
+    const extraction = await extractNets(layout, new Tiling(layout, 16), directTasks, { columns: true });
+    const sets = [shortSites(extraction, 0), openSites(extraction, 2), viaSites(extraction.cuts(1), extraction.grid)];
+    const diagrams = sets.map((sites) => ({ sites, law: { kind: "power", peak: PEAK, rise: 1, fall: 3 } }));
+    const setting = { die, unitsPerMicron, grid: heatGridOver(die), netCount: extraction.netCount };
+    const inBlocksOf = (widestBlock) => measureSites(diagrams, { ...setting, widestBlock }, directTasks);
+    const single = await inBlocksOf(1);
+    expect([await inBlocksOf(2), await inBlocksOf(8)]).toEqual([single, single]);
+  });
+  await fc.assert(property, { numRuns: 10 });
 });
 
 test("the average is the integral of A(d) f(d), and both the heat map and the nets add up to it", async () => {

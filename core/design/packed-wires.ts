@@ -1,0 +1,203 @@
+/** The packed form of a design's wires: a few bytes for each point, and numbers for the words that recur. */
+import { Interner } from "../support/lists.js";
+import { VarintReader, VarintWriter } from "../support/varints.js";
+import type { NetRecord, RouteStep, Routing, Wire } from "./routing.js";
+
+const WIRE_KINDS = ["route", "RECT", "POLYGON", "VIA"] as const;
+const STEP_KINDS = ["point", "virtual", "rect", "via"] as const;
+
+export const [POINT, RECT, VIA] = (["point", "rect", "via"] as const).map((kind) => STEP_KINDS.indexOf(kind));
+export const [FLAT_STEP, MOST_FLAT_STEPS] = [5, 64];
+
+/** A plain route, in memory that is used again for the next. It has no style, mask, virtual point, turned via or array. */
+export class FlatRoute {
+  /** Its words by their numbers; -1 for no rule. */
+  head = { lead: 0, layer: 0, options: 0, rule: -1, width: undefined as number | undefined };
+  /** `FLAT_STEP` integers each: `POINT`, x, y, whether it has an extension, and that; `RECT` and four offsets; or `VIA` and its word. */
+  readonly steps = new Int32Array(FLAT_STEP * MOST_FLAT_STEPS);
+  count = 0;
+}
+
+/** A record is the length of its wires, the wires, and then its own fields. */
+export class WiringBuilder {
+  private readonly out = new VarintWriter();
+  readonly words = new Interner();
+  private start = this.out.openLength();
+
+  /** Adds a wire to the record that the next `endRecord` describes. */
+  addWire(wire: Wire): void {
+    const { out } = this;
+    out.push(WIRE_KINDS.indexOf(wire.kind));
+    this.addWord(wire.lead);
+    this.addWord(wire.kind === "route" ? wire.layer : wire.name);
+    this.addWord(wire.options);
+    if (wire.kind === "route") {
+      out.pushMaybe(wire.width);
+      this.addWord(wire.rule);
+      out.pushMaybe(wire.style);
+      out.push(wire.steps.length);
+      for (const step of wire.steps) this.addStep(step);
+    } else {
+      out.pushMaybe(wire.orientation);
+      out.pushAll(wire.points);
+    }
+  }
+
+  endRecord({ net, special, rule, extra }: NetRecord): void {
+    const { out } = this;
+    out.closeLength(this.start);
+    out.push(net);
+    out.push(Number(special));
+    this.addWord(rule);
+    this.addWord(extra);
+    this.start = out.openLength();
+  }
+
+  /** Adds whole records as `build` packs them. Their words must be those of this builder. */
+  addPacked(records: Uint8Array): void {
+    this.out.replaceFrom(this.start, records);
+    this.start = this.out.openLength();
+  }
+
+  build(): Pick<Routing, "packed" | "words"> {
+    return { packed: this.out.view().subarray(0, this.start), words: this.words.values };
+  }
+
+  private addStep(step: RouteStep): void {
+    const { out } = this;
+    out.push(STEP_KINDS.indexOf(step.kind) + 4 * (step.mask === "" ? 0 : 1 + this.words.id(step.mask)));
+    if (step.kind === "rect") out.pushAll(step.offsets);
+    else if (step.kind === "via") {
+      this.addWord(step.via);
+      out.pushMaybe(step.orientation);
+      out.pushAll(step.array ?? []);
+    } else {
+      out.push(step.x);
+      out.push(step.y);
+      if (step.kind === "point") out.pushMaybe(step.extension);
+    }
+  }
+
+  private addWord(text: string | undefined): void {
+    this.out.push(text === undefined ? -1 : this.words.id(text));
+  }
+}
+
+class Unpacker extends VarintReader {
+  constructor(
+    private readonly routing: Routing,
+    at: number,
+  ) {
+    super(routing.packed, at);
+  }
+
+  word(): string {
+    return this.routing.words[this.next()];
+  }
+
+  maybeWord(): string | undefined {
+    const id = this.next();
+    return id < 0 ? undefined : this.routing.words[id];
+  }
+
+  wire(): Wire {
+    const kind = WIRE_KINDS[this.next()];
+    const lead = this.word();
+    const name = this.word();
+    const options = this.word();
+    if (kind !== "route") return { kind, lead, name, options, orientation: this.maybe(), points: this.all() };
+    const width = this.maybe();
+    const rule = this.maybeWord();
+    const style = this.maybe();
+    const steps: RouteStep[] = [];
+    for (let left = this.next(); left > 0; left--) steps.push(this.step());
+    return { kind, lead, layer: name, width, rule, style, options, steps };
+  }
+
+  /** Returns false, having read some of it, if the next wire is not a plain route. */
+  flatRoute(route: FlatRoute): boolean {
+    const { head, steps } = route;
+    if (this.next() !== 0) return false;
+    head.lead = this.next();
+    head.layer = this.next();
+    head.options = this.next();
+    head.width = this.maybe();
+    head.rule = this.next();
+    if (this.next() !== 0 || (route.count = this.next()) > MOST_FLAT_STEPS) return false;
+    for (let at = 0; at < FLAT_STEP * route.count; at += FLAT_STEP) {
+      const kind = (steps[at] = this.next());
+      if (kind !== POINT && (at === 0 || (kind !== VIA && (kind !== RECT || this.next() !== 4)))) return false;
+      steps[at + 1] = this.next();
+      steps[at + 2] = this.next();
+      steps[at + 3] = this.next();
+      if (kind === VIA && (steps[at + 2] | steps[at + 3]) !== 0) return false;
+      if (kind === RECT || steps[at + 3]) steps[at + 4] = this.next();
+    }
+    return true;
+  }
+
+  /** The fields that follow a record's wires. */
+  record(): NetRecord {
+    return { net: this.next(), special: this.next() === 1, rule: this.maybeWord(), extra: this.word() };
+  }
+
+  private step(): RouteStep {
+    const head = this.next();
+    const kind = STEP_KINDS[head & 3];
+    const mask = head < 4 ? "" : this.routing.words[(head >> 2) - 1];
+    if (kind === "point") return { kind, mask, x: this.next(), y: this.next(), extension: this.maybe() };
+    if (kind === "virtual") return { kind, mask, x: this.next(), y: this.next() };
+    if (kind === "rect") return { kind, mask, offsets: this.all() };
+    const via = this.word();
+    const orientation = this.maybe();
+    const array = this.all();
+    return { kind, mask, via, orientation, array: array.length > 0 ? array : undefined };
+  }
+}
+
+export interface StoredRecord extends NetRecord {
+  hasWires: boolean;
+  wires(): Generator<Wire>;
+}
+
+export function* recordsOf(routing: Routing): Generator<StoredRecord> {
+  for (const input = new Unpacker(routing, 0); input.at < routing.packed.length;) {
+    const length = input.length();
+    const start = input.at;
+    input.at += length;
+    const { net, special, rule, extra } = input.record();
+    yield {
+      net,
+      special,
+      rule,
+      extra,
+      hasWires: length > 0,
+      wires: () => wiresBetween(routing, start, start + length),
+    };
+  }
+}
+
+export interface WireVisitor {
+  /** Is offered each plain route, and returns whether it has taken it. */
+  flat(route: FlatRoute, record: NetRecord): boolean;
+  other(wire: Wire, record: NetRecord): void;
+}
+
+export function forEachWire(routing: Routing, visitor: WireVisitor): void {
+  const [input, wires, route] = [new Unpacker(routing, 0), new Unpacker(routing, 0), new FlatRoute()];
+  while (input.at < routing.packed.length) {
+    const length = input.length();
+    wires.at = input.at;
+    const end = (input.at += length);
+    for (const record = input.record(); wires.at < end;) {
+      const start = wires.at;
+      if (wires.flatRoute(route) && visitor.flat(route, record)) continue;
+      wires.at = start;
+      visitor.other(wires.wire(), record);
+    }
+  }
+}
+
+function* wiresBetween(routing: Routing, start: number, end: number): Generator<Wire> {
+  for (const input = new Unpacker(routing, start); input.at < end;) yield input.wire();
+}
