@@ -7,7 +7,7 @@ import { InputError, type Where } from "../support/errors.js";
 const ALWAYS_ALLOWED = 3_000_000;
 
 export class Expansion {
-  private count = 0;
+  count = 0;
   private reached = 0;
 
   /** `times` multiplies the limit, for things that cost little. */

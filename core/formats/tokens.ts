@@ -31,6 +31,8 @@ export class Tokens {
   private hash = 0;
   private lastKeyword = "";
   private bytes: Buffer = Buffer.alloc(0);
+  /** The memory that the window lies in. */
+  private room = this.bytes;
   /** Where in the file the window starts, and the place that it must not move past. */
   private base = 0;
   private held = Infinity;
@@ -49,6 +51,19 @@ export class Tokens {
 
   get nextStart(): number {
     return this.base + this.start;
+  }
+
+  /** At least `length` bytes from the next word on, or all that there are. They are good until a word is taken. */
+  ahead(length: number): Buffer {
+    while (this.bytes.length - this.start < length) if (!this.readMore(length)) break;
+    return this.bytes.subarray(this.start);
+  }
+
+  /** Goes on after a semicolon among the bytes `ahead`, which ends at this place in the file. */
+  skipTo(end: number): void {
+    this.end = end - this.base;
+    this.start = this.end - 1;
+    this.skip();
   }
 
   atEnd(): boolean {
@@ -231,19 +246,27 @@ export class Tokens {
     return this.bytes.toString("latin1", start, end);
   }
 
-  /** Moves the window on, at least doubling what it must keep. Returns false at the end of the file. */
-  private readMore(): boolean {
+  /** Moves the window on, at least doubling what it must keep, and adding `least` bytes. Returns false at the end of the file. */
+  private readMore(least = 0): boolean {
     const drop = Math.min(this.lastFrom, this.held - this.base);
     const kept = this.bytes.subarray(drop);
     if (kept.length > LONGEST) {
       const message = `${this.inside} has a word, comment or statement of more than ${LONGEST >> 20} MB`;
       throw new InputError(message, { where: this.where(), hint: "Check that the file is a LEF or a DEF." });
     }
-    const pieces = [kept];
-    for (let added = 0, next; added <= kept.length && !(next = this.chunks.next()).done; added += next.value.length)
+    const pieces: Buffer[] = [];
+    let length = kept.length;
+    for (
+      let next;
+      length <= kept.length + Math.max(least, kept.length) && !(next = this.chunks.next()).done;
+      length += next.value.length
+    )
       pieces.push(next.value);
-    if (pieces.length === 1) return false;
-    this.bytes = Buffer.concat(pieces);
+    if (pieces.length === 0) return false;
+    if (length > this.room.length) this.room = Buffer.allocUnsafe(2 * length);
+    let at = 0;
+    for (const piece of [kept, ...pieces]) at += piece.copy(this.room, at);
+    this.bytes = this.room.subarray(0, length);
     this.base += drop;
     this.start -= drop;
     this.end -= drop;

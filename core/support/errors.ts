@@ -95,9 +95,12 @@ const MOST_PLACES = 100;
 /** Collects warnings; one that recurs is counted and shown once, at its first place. */
 export class Warnings {
   private readonly seen = new Map<string, { where?: Where; count: number }>();
+  /** How many have been added, counting those that repeat. */
+  count = 0;
 
   /** `where` is a function because finding a line is costly and only the first is needed. */
   add(message: string, where?: () => Where): void {
+    this.count++;
     const entry = this.seen.get(message);
     if (entry) entry.count++;
     else this.seen.set(message, { where: this.seen.size < MOST_PLACES ? where?.() : undefined, count: 1 });

@@ -219,7 +219,11 @@ function fromDef(context: Context, file: string, libraries: Libraries, warnings:
       hint: "Give the technology LEF and that of the cells too.",
     });
   }
-  const design = readDef({ file, progress: context.progress }, { technology, library, liberty }, warnings);
+  const design = readDef(
+    { file, progress: context.progress, memo: context.tasks.memo },
+    { technology, library, liberty },
+    warnings,
+  );
   const { netlist, floorplan } = design;
   if (top !== undefined && top !== netlist.name)
     throw new InputError(`the DEF holds design "${netlist.name}", not "${top}"`, {

@@ -4,6 +4,7 @@ import { isPlaced, type Placement, type PortGeometry, type PortPlacement, STATUS
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { DefReader } from "./reader.js";
+import { logOf, logOfInts, type Logs } from "./replay.js";
 
 const STATUS_OF = new Map<string, number>(STATUSES.map((name, status) => [name, status]));
 
@@ -56,6 +57,19 @@ export class Components {
     this.orientation.push(place.orientation);
     this.status.push(place.status);
     this.extra.push(this.extras.id(extra));
+  }
+
+  logs(reader: DefReader): Logs {
+    const { index, cells, extras } = this;
+    return {
+      names: [
+        logOf(index.names, (name) => index.add(name)),
+        logOf(cells.values, (cell) => this.addCell(reader, cell, "")),
+        logOf(extras.values, (extra) => extras.id(extra)),
+        logOfInts(this.cellOf),
+      ],
+      others: [this.x, this.y, this.orientation, this.status, this.extra].map(logOfInts),
+    };
   }
 
   placement(ports: PortPlacement[]): Placement {

@@ -13,6 +13,7 @@ import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { Components } from "./components.js";
 import type { DefReader } from "./reader.js";
+import { type Log, logOf, logOfInts, type Logs } from "./replay.js";
 import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
 
 export class Nets {
@@ -49,10 +50,31 @@ export class Nets {
     this.wiring.endRecord(record);
   }
 
+  logs(): Logs {
+    const { index, pinNames, globals, wiring } = this;
+    const wires: Log<Uint8Array> = {
+      length: () => wiring.build().packed.length,
+      since: (length) => wiring.build().packed.subarray(length),
+      append: (records) => wiring.addPacked(records),
+    };
+    return {
+      names: [
+        logOf(index.names, (name) => index.add(name)),
+        logOf(pinNames.values, (name) => pinNames.id(name)),
+        logOf(wiring.words.values, (word) => wiring.words.id(word)),
+      ],
+      others: [logOfInts(this.rows), logOf(globals, (global) => globals.push(global)), wires],
+    };
+  }
+
   connections(): Connections {
     const { data, length } = this.rows;
-    const column = (offset: number) => new Int32Array(length / 4).map((_, row) => data[4 * row + offset]);
-    return { net: column(0), instance: column(1), pin: column(2), flags: Uint8Array.from(column(3)) };
+    const [net, instance, pin, flags] = [0, 1, 2, 3].map((offset) => {
+      const column = new Int32Array(length / 4);
+      for (let row = 0; row < column.length; row++) column[row] = data[4 * row + offset];
+      return column;
+    });
+    return { net, instance, pin, flags: new Uint8Array(flags) };
   }
 
   private readConnection({ net, special }: NetRecord): void {

@@ -4,6 +4,7 @@ import type { DefDesign } from "../../design/datasets.js";
 import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
 import type { Routing } from "../../design/routing.js";
 import type { Library, Technology } from "../../design/technology.js";
+import type { Memo } from "../../flow/task.js";
 import type { Input } from "../../support/chunks.js";
 import { InputError, type Warnings } from "../../support/errors.js";
 import { emptyFile } from "../scanner.js";
@@ -12,6 +13,7 @@ import { Components, type PinRecord, readPin } from "./components.js";
 import { readFill, readRule, readStyle, readVia } from "./definitions.js";
 import { Nets } from "./nets.js";
 import { DefReader } from "./reader.js";
+import { Replay } from "./replay.js";
 
 /** Sections and statements that draw no metal. They are kept as text. */
 const OTHER_SECTIONS =
@@ -31,9 +33,16 @@ class DefFile {
   private readonly components = new Components();
   private readonly pins: PinRecord[] = [];
   private readonly nets: Nets;
+  private readonly replay?: Replay;
 
-  constructor(private readonly reader: DefReader) {
+  constructor(
+    private readonly reader: DefReader,
+    memo?: Memo,
+  ) {
     this.nets = new Nets(reader, this.components);
+    const [a, b] = [this.components.logs(reader), this.nets.logs()];
+    const logs = { names: [...a.names, ...b.names], others: [...a.others, ...b.others] };
+    this.replay = memo && new Replay(reader.tokens, memo, logs, reader);
   }
 
   /** Reads one statement or section, and notes its place in the outline of the file. */
@@ -54,7 +63,7 @@ class DefFile {
   }
 
   private readBody(keyword: string): void {
-    const { reader, definitions, floorplan } = this;
+    const { reader, definitions, floorplan, replay } = this;
     const { tokens, warnings } = reader;
     // prettier-ignore
     switch (keyword) {
@@ -62,10 +71,10 @@ class DefFile {
       case "STYLES": return reader.section(keyword, () => definitions.styles.push(readStyle(reader)));
       case "NONDEFAULTRULES": return reader.section(keyword, () => definitions.rules.push(readRule(reader)));
       case "FILLS": return reader.section(keyword, () => readFill(reader, definitions));
-      case "COMPONENTS": return reader.section(keyword, () => this.components.read(reader), keyword);
+      case "COMPONENTS": return reader.section(keyword, () => this.components.read(reader), keyword, replay);
       case "PINS": return reader.section(keyword, () => this.pins.push(readPin(reader)), keyword);
-      case "SPECIALNETS": return reader.section(keyword, () => this.nets.read(true), keyword);
-      case "NETS": return reader.section(keyword, () => this.nets.read(false), keyword);
+      case "SPECIALNETS": return reader.section(keyword, () => this.nets.read(true), keyword, replay);
+      case "NETS": return reader.section(keyword, () => this.nets.read(false), keyword, replay);
       case "SLOTS": return reader.section(keyword, () => {
         warnings.add("SLOTS are kept, but the metal is analysed without its slots", () => tokens.where());
         tokens.wordsUntil();
@@ -122,8 +131,9 @@ class DefFile {
   }
 }
 
+/** With a `memo`, a large file that has changed a little is read several times as fast. */
 export function readDef(
-  source: Input,
+  source: Input & { memo?: Memo },
   lef: { technology: Technology; library: Library; liberty?: Liberty },
   warnings: Warnings,
 ): DefDesign {
@@ -131,7 +141,7 @@ export function readDef(
   if (tokens.atEnd()) throw emptyFile(source.file);
   const reader = new DefReader(tokens, lef.technology, lef.library, warnings);
   reader.timed = lef.liberty && new Set(libertyCells(lef.liberty).keys());
-  const file = new DefFile(reader);
+  const file = new DefFile(reader, source.memo);
   for (tokens.inside = "the design"; !tokens.accept("END"); tokens.inside = "the design, before END DESIGN")
     file.read();
   tokens.expect("DESIGN");

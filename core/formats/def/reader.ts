@@ -2,11 +2,13 @@
 import { NameIndex } from "../../design/netlist.js";
 import type { DefFrame, DefPart } from "../../design/placement.js";
 import { byName, type Library, type Technology, type TechnologyLayer } from "../../design/technology.js";
+import { hashOfValue } from "../../store/codec.js";
 import { suggest, type Warnings } from "../../support/errors.js";
 import { Expansion } from "../expansion.js";
 import type { Tokens } from "../tokens.js";
+import type { Replay, Surroundings } from "./replay.js";
 
-export class DefReader {
+export class DefReader implements Surroundings {
   readonly frame: DefFrame = { outline: [], comments: [] };
   readonly layers: Map<string, TechnologyLayer>;
   readonly vias: Set<string>;
@@ -33,28 +35,39 @@ export class DefReader {
   }
 
   /** Reads `count ; - record ; ... END section`. `readRecord` reads what lies between `-` and `;`. */
-  section(section: string, readRecord: () => void, part?: DefPart): void {
+  section(section: string, readRecord: () => void, part?: DefPart, replay?: Replay): void {
     const { tokens } = this;
     const offset = tokens.lastStart;
     const stated = tokens.integer();
     tokens.expect(";");
-    let record = 0;
-    const keepComments = () => {
+    const keepComments = (record: number) => {
       if (tokens.comments.length === 0) return;
       if (part) for (const text of tokens.comments) this.frame.comments.push({ part, record, text });
       tokens.comments = [];
     };
-    for (; !tokens.at("END"); record++) {
+    const readWhole = (record: number) => {
       tokens.expect("-");
       readRecord();
-      keepComments();
+      keepComments(record);
       tokens.expect(";");
-    }
-    keepComments();
+    };
+    let count = replay?.section(section, readWhole) ?? 0;
+    while (!tokens.at("END")) readWhole(count++);
+    keepComments(count);
     tokens.skip();
     tokens.expect(section);
-    if (record !== stated)
-      this.warnings.add(`${section} announces ${stated} records and has ${record}`, () => tokens.where(offset));
+    if (count !== stated)
+      this.warnings.add(`${section} announces ${stated} records and has ${count}`, () => tokens.where(offset));
+  }
+
+  definitions(): string {
+    const { layers, vias, rules, styles, library, timed } = this;
+    const macros = library.macros.map(({ name, pins }) => [name, pins.map((pin) => pin.name)]);
+    return hashOfValue([[...layers.values()], [...vias], [...rules], [...styles], macros, timed && [...timed]]);
+  }
+
+  events(): number {
+    return this.warnings.count + this.deferred.length + this.frame.comments.length + this.arrayed.count;
   }
 
   layer(): string {
