@@ -1,6 +1,7 @@
 /**
- * Watch mode. Each run has a process of its own, so that it can be stopped at any moment, even in a plugin's endless
- * loop, and so that edited plugins are loaded afresh. The design database is made to survive that.
+ * Watch mode. Runs take place in another process, so that they can be stopped at any moment, even in a plugin's endless
+ * loop. The design database is made to survive that. A process that has run only built-in code is used again, since
+ * that code is compiled by then; any other is replaced, so that edited plugins are loaded afresh.
  */
 import { type ChildProcess, fork } from "node:child_process";
 import { fileURLToPath } from "node:url";
@@ -19,6 +20,8 @@ import type { Order, Reply } from "./watch-run.js";
 type WatchFlags = RunFlags & { serve?: number | true };
 
 const CHANGES_SHOWN = 20;
+/** A chip's names die young if there is room for them, and what a run leaves is freed while nothing is happening. */
+const V8_OPTIONS = ["--min-semi-space-size=64", "--max-semi-space-size=64", "--expose-gc"];
 
 export async function watch(operands: string[], flags: WatchFlags): Promise<number> {
   settingsOf(flags);
@@ -68,6 +71,7 @@ class Session {
       detached: true,
       // A run on a large chip spends a seventh of its time on page faults. With glibc, huge pages spare it most of them.
       env: { GLIBC_TUNABLES: "glibc.malloc.hugetlb=1", ...process.env },
+      execArgv: [...process.execArgv, ...V8_OPTIONS],
       stdio: ["ignore", this.flags.json ? 2 : 1, 2, "ipc"],
     });
     return child.on("error", (error) => printNote(`error: a run could not be started: ${messageOf(error)}`));
@@ -86,26 +90,33 @@ class Session {
     this.spare = undefined;
     const files = new Set<string>();
     child.on("message", (reply: Reply) => {
-      if ("result" in reply) return this.finish(child, reply.result, files);
+      if ("result" in reply) return this.finish(child, reply, files);
       if (!files.has(reply.file)) this.watcher.follow(reply.file, reply.state);
       files.add(reply.file);
     });
     child.on("close", (status, signal) => {
       this.finish(
         child,
-        failed({
-          message: `the run ended early, ${signal ? `by ${signal}` : `with status ${status ?? ""}`}`,
-          exitCode: 1,
-        }),
+        {
+          result: failed({
+            message: `the run ended early, ${signal ? `by ${signal}` : `with status ${status ?? ""}`}`,
+            exitCode: 1,
+          }),
+        },
         files,
       );
     });
     child.send({ operands: this.operands, flags: this.flags, changed } satisfies Order);
   }
 
-  private finish(child: ChildProcess, result: RunResult, files: Set<string>): void {
+  private finish(
+    child: ChildProcess,
+    { result, reusable }: Extract<Reply, { result: RunResult }>,
+    files: Set<string>,
+  ): void {
     const { flags } = this;
-    stop(child);
+    if (reusable) child.removeAllListeners("message").removeAllListeners("close");
+    else stop(child);
     this.running = undefined;
     // A run that failed may not have reached all of its inputs, so nothing is forgotten then.
     if (!result.error) this.watcher.keepOnly(files);
@@ -115,7 +126,7 @@ class Session {
     const report = result.steps.flatMap((step) => step.files).findLast((file) => file.endsWith(".html"));
     if (report !== undefined) this.server?.show(report);
     printNote("Watching for changes. Ctrl-C stops.");
-    this.spare = this.spawn();
+    this.spare = reusable ? child : this.spawn();
   }
 
   private printMoves(result: RunResult): void {

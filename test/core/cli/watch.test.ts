@@ -96,6 +96,20 @@ test("moving one wire recomputes only the tiles around it, and gives what a cold
   expect(metrics).toEqual(runJson(folder, "flow.yaml", "--out", "cold").metrics);
 });
 
+test("a process is used again only while no code of the user's has been in it", async () => {
+  const script = "fs.appendFileSync('parents', process.ppid + ' ')";
+  const steps = [{ uses: "exec", with: { command: process.execPath, args: ["-e", script], inputs: ["n.txt"] } }];
+  const folder = folderWith({ "flow.yaml": { steps }, "n.txt": "0" });
+  const watch = watchJson(folder, "flow.yaml");
+  await watch.next();
+  for (const files of [{ "n.txt": "1" }, { "n.txt": "2", "plugins/sums.ts": SUMS }, { "n.txt": "3" }]) {
+    write(folder, files);
+    expect((await watch.next()).steps[0].cached).toBe(false);
+  }
+  const [first, ...others] = readFileSync(join(folder, "parents"), "utf8").trim().split(" ");
+  expect(others.map((parent) => parent === first)).toEqual([true, true, false]);
+});
+
 test("the terminal shows how the metrics moved, and --serve has only the report, for this machine only", async () => {
   const folder = sums({ steps: [...FLOW.steps, { uses: "report" }] });
   const { output } = start(folder, "watch", "flow.yaml", "--serve");
