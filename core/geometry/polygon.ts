@@ -44,6 +44,14 @@ export function fracture(points: ArrayLike<number>, step: number, out: IntList):
   return slanted;
 }
 
+/** About how many stairs `fracture` makes on a polygon's slanted edges. */
+export function stairsOf(points: ArrayLike<number>, step: number): number {
+  let run = 0;
+  for (let i = 0, j = points.length - 2; i < points.length; j = i, i += 2)
+    run += Math.min(Math.abs(points[i] - points[j]), Math.abs(points[i + 1] - points[j + 1]));
+  return run / step;
+}
+
 function staircase(
   { x, y, dx, dy, step }: Record<"x" | "y" | "dx" | "dy" | "step", number>,
   rise: (x: number, low: number, high: number) => void,

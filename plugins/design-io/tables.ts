@@ -2,6 +2,7 @@
 import type { StepResult } from "yieldflow";
 import { type DefDesign, type Netlist, plainName, STATUSES } from "yieldflow/design";
 import { ORIENTATIONS } from "yieldflow/geometry";
+import { formatNumber } from "yieldflow/report";
 
 export function tablesOf({
   netlist,
@@ -32,6 +33,6 @@ export function tablesOf({
 export function describe(design: { name: string; size?: number[]; count: number; kit?: string }): StepResult {
   const { name, size, count, kit } = design;
   const process = kit === undefined ? size && "layers from the LEF" : `kit ${kit}`;
-  const text = `${name}: ${[size && `${size.join(" × ")} µm`, `${count.toLocaleString("en")} cells`, process].filter(Boolean).join(", ")}`;
+  const text = `${name}: ${[size && `${size.join(" × ")} µm`, `${formatNumber(count)} cells`, process].filter(Boolean).join(", ")}`;
   return { summary: [{ kind: "text", text }], sections: [{ title: "Design", blocks: [{ kind: "text", text }] }] };
 }

@@ -2,6 +2,7 @@
  * Refuses what is too large to draw before any of it is drawn. A few bytes of arrays and magnifications can stand for
  * more rectangles than memory holds, but their number can be estimated in one pass over the hierarchy.
  */
+import { stairsOf } from "../../geometry/polygon.js";
 import { orientationOf } from "../../geometry/transform.js";
 import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
@@ -91,12 +92,10 @@ export class GdsBulk {
         if (!layers.has(gdsKey([shape.layer, shape.datatype]))) return;
         for (const points of polygonsOf(shape)) {
           bulk.pieces += Math.max(1, points.length / 4 - 1);
-          for (let i = 0; i < points.length; i += 2) {
-            const j = (i + 2) % points.length;
-            const [across, up] = [Math.abs(points[j] - points[i]), Math.abs(points[j + 1] - points[i + 1])];
-            bulk.stairs += Math.min(across, up) / step;
-            bulk.mostStairs += Math.max(across, up) / step;
-          }
+          bulk.stairs += stairsOf(points, step);
+          for (let i = 0, j = points.length - 2; i < points.length; j = i, i += 2)
+            bulk.mostStairs +=
+              Math.max(Math.abs(points[j] - points[i]), Math.abs(points[j + 1] - points[i + 1])) / step;
         }
         if (bulk.pieces + bulk.stairs > MOST_FLAT) throw tooFlat(cell);
       },
@@ -122,12 +121,12 @@ function tooFlat({ name }: GdsCell): InputError {
 export function checkPolygon({ name }: GdsCell, points: readonly number[], step: number): void {
   const edges = points.length / 2;
   const endOf = (edge: number, axis: number) => points[(2 * edge + 2 + axis) % points.length];
-  const stairsOf = (edge: number) =>
+  const stairsOn = (edge: number) =>
     Math.ceil(
       Math.min(Math.abs(endOf(edge, 0) - points[2 * edge]), Math.abs(endOf(edge, 1) - points[2 * edge + 1])) / step,
     );
   let stairs = 0;
-  for (let edge = 0; edge < edges; edge++) stairs += stairsOf(edge);
+  for (let edge = 0; edge < edges; edge++) stairs += stairsOn(edge);
   const refusal = () =>
     new InputError(
       `a polygon of cell "${name}", with ${edges} corners and ${stairs} stairs on slanted edges, is too intricate`,
@@ -140,7 +139,7 @@ export function checkPolygon({ name }: GdsCell, points: readonly number[], step:
 
   const heights = new Set<number>();
   for (let edge = 0; edge < edges; edge++) {
-    const [y, count] = [points[2 * edge + 1], Math.max(1, stairsOf(edge))];
+    const [y, count] = [points[2 * edge + 1], Math.max(1, stairsOn(edge))];
     for (let stair = 0; stair < count; stair++) heights.add(Math.round(y + ((endOf(edge, 1) - y) * stair) / count));
   }
   const ranks = new Map(Array.from(Float64Array.from(heights).sort(), (y, rank) => [y, rank]));

@@ -2,7 +2,7 @@
  * A layout as analyses want it, whether it came from a DEF or a GDS: rectangles on one integer grid, most of them
  * in masters that are placed many times. It is never flattened as a whole; tiles are.
  */
-import { fracture, isRectangle } from "../../geometry/polygon.js";
+import { fracture, isRectangle, stairsOf } from "../../geometry/polygon.js";
 import { type Box, COORDINATE_LIMIT, emptyBox, extend, type Rects } from "../../geometry/rects.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
@@ -174,9 +174,7 @@ export class LayoutBuilder {
   }
 
   checkStairs(points: number[]): void {
-    let stairs = 0;
-    for (let i = 0, j = points.length - 2; i < points.length; j = i, i += 2)
-      stairs += Math.min(Math.abs(points[i] - points[j]), Math.abs(points[i + 1] - points[j + 1])) / this.step;
+    const stairs = stairsOf(points, this.step);
     if ((this.stairs += stairs) <= MOST_STAIRS_IN_ALL && stairs <= MOST_STAIRS) return;
     const place = points.slice(0, 2).map((value) => value / this.unitsPerMicron);
     throw new InputError(`the slanted edges of the shape at ${place.join(", ")} µm take too many stairs`, {

@@ -1,8 +1,9 @@
 /** One tile's share of net extraction: merge each layer into polygons, and join those through the cuts. */
 import { defineTask, type Parted } from "../../flow/task.js";
+import { SmallRects } from "../../geometry/small-rects.js";
 import { merge, type Merged } from "../../geometry/merge.js";
 import { subtract } from "../../geometry/subtract.js";
-import { areaOf, boxAt, clipped, forEachTouch, pushClipped, type Rects, transposed } from "../../geometry/rects.js";
+import { areaOf, boxAt, clipped, pushClipped, type Rects, transposed } from "../../geometry/rects.js";
 import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
 import { hashOfValue } from "../../store/codec.js";
@@ -102,8 +103,9 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
     const { below, above } = sidesOfCut(layers, layer);
     const [lower, upper] = [new Landings(polygonCount), new Landings(polygonCount)];
     const standIn = standIns[layer];
+    const index = new SmallRects(slabs);
     for (const side of above < 0 ? below : [...below, above]) {
-      forEachContact(slabs, merged[side].slabs, (slab, touched) => {
+      index.forEachTouch(merged[side].slabs, (slab, touched) => {
         const cut = polygonOf[slab];
         const polygon = numberOf(side, touched);
         (side === above ? upper : lower).add(cut, polygon);
@@ -187,19 +189,6 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
   };
 });
 
-/** Both are slabs, which are ordered by y0. Cuts are small, so few of them lie level with any other slab. */
-function forEachContact(cuts: Rects, slabs: Rects, visit: (cut: number, slab: number) => void): void {
-  for (let at = 0, first = 0; at < slabs.length; at += 4) {
-    const x0 = slabs[at];
-    const y0 = slabs[at + 1];
-    const x1 = slabs[at + 2];
-    const y1 = slabs[at + 3];
-    while (first < cuts.length && cuts[first + 3] < y0) first += 4;
-    for (let cut = first; cut < cuts.length && cuts[cut + 1] <= y1; cut += 4)
-      if (((x1 - cuts[cut]) | (cuts[cut + 2] - x0) | (cuts[cut + 3] - y0)) >= 0) visit(cut >> 2, at >> 2);
-  }
-}
-
 export function lowerAnchor(anchors: Int32Array, net: number, layer: number, y: number, x: number): void {
   const at = 3 * net;
   if ((layer - anchors[at] || y - anchors[at + 1] || x - anchors[at + 2]) >= 0) return;
@@ -273,10 +262,12 @@ function probe(probes: Int32Array, merged: Merged[], numberOf: (layer: number, s
   const found = new Int32Array(probes.length / 3).fill(-1);
   merged.forEach(({ slabs }, layer) => {
     const asked = [...found.keys()].filter((i) => probes[3 * i + 2] === layer);
+    if (asked.length === 0) return;
+    asked.sort((a, b) => probes[3 * a + 1] - probes[3 * b + 1]);
     const points = Int32Array.from(
       asked.flatMap((i) => [probes[3 * i], probes[3 * i + 1], probes[3 * i], probes[3 * i + 1]]),
     );
-    forEachTouch(points, slabs, (point, slab) => (found[asked[point]] = numberOf(layer, slab)));
+    new SmallRects(points).forEachTouch(slabs, (point, slab) => (found[asked[point]] = numberOf(layer, slab)));
   });
   return found;
 }
