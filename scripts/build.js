@@ -5,6 +5,7 @@ import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync,
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { build as bundle } from "rolldown";
 import { root, sourceStamp } from "./stamp.js";
 
 const KERNELS = ["core/geometry/voronoi/assembly/strips", "core/faults/assembly/meter", "core/litho/assembly/fourier"];
@@ -12,6 +13,7 @@ const KERNEL_OPTIONS = [
   "-O3 --runtime stub --enable simd --uncheckedBehavior always --use abort= --noAssert --disableWarning 112",
   "--transform ./scripts/inline.js",
 ].flatMap((options) => options.split(" "));
+const VIEWER = "core/report/browser/viewer";
 const STYLES = "core/report/report.css";
 
 function compile(compiler, ...args) {
@@ -28,7 +30,13 @@ function compile(compiler, ...args) {
 const dist = join(root, "dist");
 const stamp = sourceStamp();
 rmSync(join(dist, "source-stamp"), { force: true });
-for (const project of [".", "core/report/browser"]) compile("typescript/bin/tsc", "--project", project);
+compile("typescript/bin/tsc", "--project", ".");
+await bundle({
+  cwd: root,
+  input: `${VIEWER}.ts`,
+  experimental: { attachDebugInfo: "none" },
+  output: { file: join(dist, `${VIEWER}.js`), comments: false },
+});
 for (const kernel of KERNELS)
   compile("assemblyscript/bin/asc.js", `${kernel}.ts`, "--outFile", `dist/${kernel}.wasm`, ...KERNEL_OPTIONS);
 copyFileSync(join(root, STYLES), join(dist, STYLES));

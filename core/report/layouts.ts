@@ -1,4 +1,4 @@
-/** The layout viewer's markup, and its data packed small. `browser/viewer.ts` is the other half. */
+/** The layout viewer's markup, and its data packed small. `browser/` is the other half. */
 import { readFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import type { History } from "../flow/plugin.js";
