@@ -1,5 +1,5 @@
 import type { Cell } from "../report/blocks.js";
-import { writeCsv } from "../formats/csv.js";
+import { writeCsv } from "../formats/csv/write.js";
 import type { Database } from "../store/database.js";
 import { reading } from "../store/store.js";
 import { codeOf, InputError, messageOf, suggest } from "../support/errors.js";

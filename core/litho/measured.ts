@@ -1,6 +1,7 @@
 /** Printed widths from a user's table, by left space, right space and defocus. Lengths are nm. */
 import type { Process } from "../design/process.js";
-import { GridTable, readCsv } from "../formats/csv.js";
+import { GridTable } from "../formats/csv/grid-table.js";
+import { readCsv } from "../formats/csv/read.js";
 import { InputError } from "../support/errors.js";
 import { readSource } from "../support/files.js";
 import { CONTEXT } from "./contexts.js";
