@@ -33,7 +33,7 @@ export function modelOf({ models }: Devices, { polarity, model: name }: Pick<Gat
   throw new InputError(
     `the kit's devices have no model for ${name === undefined ? `${polarity}-type transistors` : `"${name}"`}`,
     {
-      hint: "Run characterize on its model file, or add it to the kit.",
+      hint: "Add its file to the models of characterize, or the model to the kit.",
     },
   );
 }
