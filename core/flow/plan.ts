@@ -3,6 +3,7 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { z } from "zod";
 import { hashOf } from "../store/codec.js";
 import { InputError, suggest, type Where } from "../support/errors.js";
+import { listHint } from "../support/files.js";
 import { obtain } from "../support/lists.js";
 import { type Comparison, metricsIn } from "./conditions.js";
 import { conform, jsonSchemaOf } from "./conform.js";
@@ -330,7 +331,7 @@ class StepPlanner {
     const isOutput = this.steps.some(({ outputFiles }) => outputFiles.includes(resolve(this.current.out, text)));
     const hint = isOutput
       ? `An earlier step writes it under --out: call it "\${out}/${text}".`
-      : `Paths are taken from ${bases[0]}.`;
+      : (listHint(text) ?? `Paths are taken from ${bases[0]}.`);
     throw new InputError(`there is no file "${text}"`, { where, hint });
   }
 

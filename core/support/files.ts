@@ -71,8 +71,14 @@ export function gzipError(file: string, error?: unknown): InputError {
   return new InputError(`the gzip data is ${fault}`, { where: { file }, hint: "Copy or compress the file again." });
 }
 
+/** A comma may be part of a file's name, so it does not part two files as it does two layers. */
+export function listHint(missing: string): string | undefined {
+  return missing.includes(",") ? 'For several files, write a list in brackets: "[a.lef, b.lef]".' : undefined;
+}
+
 export function readError(file: string, error: unknown): InputError {
-  return new InputError(`cannot be read: ${causeOf(error)}`, { where: { file }, cause: error });
+  const hint = codeOf(error) === "ENOENT" ? (listHint(file) ?? "Check the path.") : undefined;
+  return new InputError(`cannot be read: ${causeOf(error)}`, { where: { file }, hint, cause: error });
 }
 
 /** Reads a file, and decompresses it if it starts as gzip does. */

@@ -179,3 +179,9 @@ describe("init", () => {
     });
   });
 });
+
+test.each(["yield", "improve"])("files parted by a comma are explained, in the flow %s", (flow) => {
+  const { def, lef } = READ_EXAMPLE.with;
+  const { error } = runJson(folderWith(), flow, "--set", `def=${def}`, "--set", `lef=${lef.join()}`);
+  expect(error.hint).toContain("write a list in brackets");
+});
