@@ -91,7 +91,7 @@ export default definePlugin({
           .describe("The height of the stairs that stand for a slanted edge."),
         tile_size: length
           .optional()
-          .describe("The side of a task's tile; by default it suits the layout. It changes no result."),
+          .describe("The side of a task's tile; by default it suits the layout, and each layer. It changes no result."),
         allow_unrouted: z.boolean().default(false).describe("Measure a design even if most of its nets have no wires."),
         wires: z
           .enum(["drawn", "estimate", "estimate_all"])
