@@ -53,7 +53,7 @@ export const layouts: Layout[] = await Promise.all(
   })),
 );
 export const layerNames = [...new Set(layouts.flatMap(({ layers }) => layers.map(({ name }) => name)))];
-export const nameOf = ({ layer, label }: Heat) => `${layer} ${label}`;
+export const nameOf = ({ layer, label }: Heat): string => `${layer} ${label}`;
 
 /** One scale for each heat map, across all layouts. */
 export const hottest = new Map<string, number>();

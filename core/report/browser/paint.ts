@@ -28,7 +28,7 @@ const COLOURS = [
   "#d7dde8",
 ];
 
-export const colourOf = (layer: string) => COLOURS[layerNames.indexOf(layer) % COLOURS.length];
+export const colourOf = (layer: string): string => COLOURS[layerNames.indexOf(layer) % COLOURS.length];
 
 export function wholeDie(width: number, height: number): View {
   const [xs, ys] = [0, 1].map((axis) => layouts.flatMap(({ die }) => die.filter((_, i) => i % 2 === axis)));
