@@ -47,4 +47,3 @@ export class GridTable {
     return first + share * (this.at(point, axis + 1, offset * own.length + low + 1) - first);
   }
 }
-

@@ -213,4 +213,3 @@ function readerOf(
     return scale * Number(text);
   };
 }
-
