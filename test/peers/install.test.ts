@@ -51,6 +51,8 @@ async function checkout() {
 async function tarball() {
   const folder = await checkout();
   symlinkSync(join(ROOT, "node_modules"), join(folder, "node_modules"));
+  // With this the build is incremental. The install from git builds from nothing.
+  cpSync(join(ROOT, "dist"), join(folder, "dist"), { recursive: true });
   await run(folder, "npm", "pack");
   return join(
     folder,
