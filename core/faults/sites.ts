@@ -98,16 +98,19 @@ export function fileSites(set: SiteSet, { rects, nets }: NetRects, span: Span): 
   fileByCentre(set, { rects: pieces.view(), nets: pieceNets.view() }, span);
 }
 
-/** A set that is not filled until its tiles are asked for. */
+/** A set that is not filled until its tiles are asked for. Whoever has those may change them, so then it has no outline. */
 function lazySet(grid: Grid, order: 1 | 2, outline: SiteSet["outline"], fill: (set: SiteSet) => void): SiteSet {
   let set: SiteSet | undefined;
   return {
     grid,
     order,
-    outline,
     get tiles() {
       if (!set) fill((set = emptySet(grid, order)));
       return set.tiles;
+    },
+    // After `tiles`, so that a copy of the set has none.
+    get outline() {
+      return set ? undefined : outline;
     },
   };
 }

@@ -117,3 +117,12 @@ test("the average is the integral of A(d) f(d), and both the heat map and the ne
   });
   await fc.assert(property, { numRuns: 20 });
 });
+
+test("sites that a plugin has changed or copied are not taken for those that an earlier run measured", () => {
+  const cuts = { rects: Int32Array.of(1, 1, 2, 2), nets: Int32Array.of(0), counts: Int32Array.of(1) };
+  const sites = () => viaSites(cuts, { x0: 0, y0: 0, size: 8, columns: 1, rows: 1 });
+  const changed = sites();
+  expect(changed.outline.count).toBe(1);
+  changed.tiles[0].pop();
+  expect([changed.outline, { ...sites(), tiles: [[]] }.outline]).toEqual([undefined, undefined]);
+});
