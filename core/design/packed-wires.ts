@@ -7,12 +7,13 @@ const WIRE_KINDS = ["route", "RECT", "POLYGON", "VIA"] as const;
 const STEP_KINDS = ["point", "virtual", "rect", "via"] as const;
 
 export const [POINT, RECT, VIA] = (["point", "rect", "via"] as const).map((kind) => STEP_KINDS.indexOf(kind));
-export const [FLAT_STEP, MOST_FLAT_STEPS] = [5, 64];
+export const FLAT_STEP = 5;
+const MOST_FLAT_STEPS = 64;
 
 /** A plain route, in memory that is used again for the next. It has no style, mask, virtual point, turned via or array. */
 export class FlatRoute {
   /** Its words by their numbers; -1 for no rule. */
-  head = { lead: 0, layer: 0, options: 0, rule: -1, width: undefined as number | undefined };
+  head = { layer: 0, rule: -1, width: undefined as number | undefined };
   /** `FLAT_STEP` integers each: `POINT`, x, y, whether it has an extension, and that; `RECT` and four offsets; or `VIA` and its word. */
   readonly steps = new Int32Array(FLAT_STEP * MOST_FLAT_STEPS);
   count = 0;
@@ -118,9 +119,9 @@ class Unpacker extends VarintReader {
   flatRoute(route: FlatRoute): boolean {
     const { head, steps } = route;
     if (this.next() !== 0) return false;
-    head.lead = this.next();
+    this.next(); // Its lead, and below its options, draw nothing.
     head.layer = this.next();
-    head.options = this.next();
+    this.next();
     head.width = this.maybe();
     head.rule = this.next();
     if (this.next() !== 0 || (route.count = this.next()) > MOST_FLAT_STEPS) return false;

@@ -12,7 +12,7 @@ const [SHORTEST_PIECE, LONGEST_PIECE] = [1 << 19, 1 << 20];
 /** An array this long starts and ends a piece, so that it is shared wherever it stands. */
 const OWN_PIECE = 1 << 16;
 
-export function piecesOf(bytes: Uint8Array): Uint8Array[] {
+function piecesOf(bytes: Uint8Array): Uint8Array[] {
   const ends = [0, ...arrayEndsOf(bytes), bytes.length];
   const stops = ends.filter((end, i) => end - ends[i - 1] >= OWN_PIECE || ends[i + 1] - end >= OWN_PIECE);
   const pieces: Uint8Array[] = [];

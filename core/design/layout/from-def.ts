@@ -28,7 +28,7 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
   const draw = drawingOn(layerOf);
 
   const vias = viaShapes(design);
-  drawMetal(design, { builder, layerOf, draw, scale });
+  drawMetal(design, { builder, layerOf, vias, draw, scale });
 
   const macros = macrosOf(netlist, library);
   const pins = pinNets(netlist, library);

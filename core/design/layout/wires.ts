@@ -5,7 +5,7 @@
 import { oriented, type Transform } from "../../geometry/transform.js";
 import { obtain } from "../../support/lists.js";
 import type { PlacedDesign } from "../datasets.js";
-import { forEachLooseMetal, type MetalVisitor, RoutePen, viaShapes } from "../metal.js";
+import { forEachLooseMetal, type MetalVisitor, RoutePen } from "../metal.js";
 import { FLAT_STEP, type FlatRoute, forEachWire, POINT, RECT, VIA } from "../packed-wires.js";
 import type { NetRecord } from "../routing.js";
 import type { Shape } from "../technology.js";
@@ -28,6 +28,7 @@ export type Draw = (list: ShapeList, shapes: Shape[], how: { by: number; transfo
 export interface Canvas {
   builder: LayoutBuilder;
   layerOf: ReadonlyMap<string, number>;
+  vias: ReadonlyMap<string, Shape[]>;
   draw: Draw;
   /** Layout units in a DEF unit. */
   scale: number;
@@ -45,7 +46,6 @@ export function drawMetal(design: PlacedDesign, canvas: Canvas): void {
 class Painter implements MetalVisitor {
   readonly pen: RoutePen;
   private readonly words: string[];
-  private readonly viaShapes;
   private readonly viaMasters = new Map<string, number[]>();
   private readonly tracks = new Map<string | undefined, Map<string, Track>>();
   /** Those with no rule, by the word of their layer. */
@@ -57,7 +57,6 @@ class Painter implements MetalVisitor {
   ) {
     this.pen = new RoutePen(design, this);
     this.words = design.routing.words;
-    this.viaShapes = viaShapes(design);
     this.usualTracks = this.words.map(() => undefined);
   }
 
@@ -146,9 +145,9 @@ class Painter implements MetalVisitor {
   }
 
   private masterOf(via: string, orientation: number): number {
-    const { builder, draw, scale } = this.canvas;
+    const { builder, vias, draw, scale } = this.canvas;
     return (obtain(this.viaMasters, via, () => [])[orientation] ??= builder.addMaster((list) =>
-      draw(list, this.viaShapes.get(via) ?? [], { by: scale, transform: oriented(orientation), pin: 0 }),
+      draw(list, vias.get(via) ?? [], { by: scale, transform: oriented(orientation), pin: 0 }),
     ));
   }
 }

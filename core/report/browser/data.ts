@@ -1,23 +1,8 @@
 /** The layouts that `../layouts.ts` has packed into the page. Lengths are µm. */
+import type { HeatMap, HotSpot } from "../blocks.js";
 import { element } from "./dom.js";
 
-export interface Spot {
-  layer: string;
-  kind: string;
-  nets: string[];
-  x: number;
-  y: number;
-  size: number;
-  note: string;
-}
-
-interface Heat {
-  layer: string;
-  label: string;
-  unit: string;
-  grid: { x0: number; y0: number; size: number; columns: number; rows: number };
-  values: number[];
-}
+type Heat = Omit<HeatMap, "values"> & { values: number[] };
 
 export interface Layout<Rects = Float64Array> {
   step: string;
@@ -25,7 +10,7 @@ export interface Layout<Rects = Float64Array> {
   die: number[];
   layers: { name: string; rects: Rects }[];
   heat: Heat[];
-  spots: Spot[];
+  spots: HotSpot[];
   paths?: { label: string; points: number[] }[];
 }
 

@@ -1,16 +1,17 @@
 /** A canvas that shows one layout, and takes the pointer's gestures. */
-import { type Layout, layouts, type Spot } from "./data.js";
+import type { HotSpot } from "../blocks.js";
+import { type Layout, layouts } from "./data.js";
 import { append, element } from "./dom.js";
 import { paint, type Scene, type View } from "./paint.js";
 
 /** What all panes share. */
 export interface Viewer {
   readonly scene: Scene;
-  selected?: Spot;
+  selected?: HotSpot;
   refresh(): void;
   moveTo(view: View): void;
   zoomBy(factor: number, about: { x: number; y: number }): void;
-  select(spot: Spot | undefined): void;
+  select(spot: HotSpot | undefined): void;
 }
 
 const RING = 8;
@@ -83,7 +84,7 @@ export class Pane {
     }
   }
 
-  private spots(): Spot[] {
+  private spots(): HotSpot[] {
     const { scene, selected } = this.viewer;
     return this.layout.spots.filter((spot) => spot === selected || scene.layers.has(spot.layer));
   }
@@ -124,7 +125,7 @@ export class Pane {
     canvas.onpointercancel = () => (press = undefined);
     canvas.onpointerup = (event) => {
       const { x, y } = this.pointOf(event);
-      const distance = (spot: Spot) => Math.max(Math.abs(spot.x - x), Math.abs(spot.y - y));
+      const distance = (spot: HotSpot) => Math.max(Math.abs(spot.x - x), Math.abs(spot.y - y));
       const hits = this.spots().filter(
         (spot) => distance(spot) <= Math.max(spot.size / 2, (RING + 2) / scene.view.scale),
       );

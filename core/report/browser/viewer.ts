@@ -2,7 +2,8 @@
  * The layout viewer's controls. The build joins this folder into one script, which is put into the report. All panes
  * share one view, so that before and after stay in step.
  */
-import { hottest, layerNames, layouts, nameOf, type Spot } from "./data.js";
+import type { HotSpot } from "../blocks.js";
+import { hottest, layerNames, layouts, nameOf } from "./data.js";
 import { append, element } from "./dom.js";
 import { colourOf, paint, type Scene, type View, wholeDie } from "./paint.js";
 import { Pane, type Viewer } from "./pane.js";
@@ -38,9 +39,9 @@ function zoomBy(factor: number, about: { x: number; y: number } = scene.view): v
   moveTo({ x: about.x + ((x - about.x) * scale) / next, y: about.y + ((y - about.y) * scale) / next, scale: next });
 }
 
-const titleOf = ({ layer, kind, nets }: Spot) => `${layer} ${kind.replaceAll("_", " ")}: ${nets.join(" and ")}`;
+const titleOf = ({ layer, kind, nets }: HotSpot) => `${layer} ${kind.replaceAll("_", " ")}: ${nets.join(" and ")}`;
 
-function select(spot: Spot | undefined): void {
+function select(spot: HotSpot | undefined): void {
   viewer.selected = spot;
   spotChoice.value = spot ? String(allSpots.indexOf(spot)) : "";
   element("p", "spot").textContent = spot ? `${titleOf(spot)}, at ${spot.x}, ${spot.y} µm. ${spot.note}` : "";
