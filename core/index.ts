@@ -14,5 +14,8 @@ export * from "./flow/task.js";
 export type * from "./report/blocks.js";
 export type { Assumption, Limit, Metrics, MetricValue, Ranking } from "./store/records.js";
 export type { Table } from "./store/tables.js";
+export { ListWriter } from "./support/bulk/list-writer.js";
+export { listIn, type LongList, withLists } from "./support/bulk/long-list.js";
+export type { Shelf } from "./support/bulk/shelf.js";
 export { abbreviate, type Failure, InputError, StepError, suggest, type Where } from "./support/errors.js";
 export { fileNameOf } from "./support/files.js";

@@ -1,4 +1,7 @@
-/** The `critical_area` dataset: where random defects cause faults. Lengths are layout units unless stated. */
+/**
+ * The `critical_area` dataset: where random defects cause faults. Lengths are layout units unless stated.
+ * In a whole chip the nets, the victims and the cuts are long lists: read it `lazily`, and take those through `listIn`.
+ */
 import type { Grid } from "../geometry/grid.js";
 import type { Rects } from "../geometry/rects.js";
 

@@ -1,5 +1,5 @@
 /** The names of the design's datasets. */
-import type { StepContext } from "../flow/plugin.js";
+import type { ReadOptions, StepContext } from "../flow/plugin.js";
 import type { Activity } from "./activity.js";
 import type { Subcircuits } from "./circuits.js";
 import type { Constraints } from "./constraints.js";
@@ -76,17 +76,20 @@ export const LAYOUT_DATASETS = [
 ];
 
 /** The design as cells and wires; undefined if there is only a GDS. */
-export function placedDesignOf({ read, find }: Pick<StepContext, "read" | "find">): PlacedDesign | undefined {
-  const placement = find("placement");
+export function placedDesignOf(
+  { read, find }: Pick<StepContext, "read" | "find">,
+  options?: ReadOptions,
+): PlacedDesign | undefined {
+  const placement = find("placement", options);
   return (
     placement && {
       placement,
       technology: read("technology"),
       library: read("library"),
-      netlist: read("netlist"),
+      netlist: read("netlist", options),
       floorplan: read("floorplan"),
-      routing: read("routing"),
-      gds: find("gds"),
+      routing: read("routing", options),
+      gds: find("gds", options),
     }
   );
 }

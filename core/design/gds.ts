@@ -1,5 +1,8 @@
 /** The `gds` dataset: a hierarchy of cells, as in a GDSII file. Lengths are the library's integer units. */
 import { isRectangle } from "../geometry/polygon.js";
+import { ListWriter } from "../support/bulk/list-writer.js";
+import { listIn, unfetchedListsOf, withLists } from "../support/bulk/long-list.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { InputError } from "../support/errors.js";
 import { Interner, IntList } from "../support/lists.js";
 
@@ -82,7 +85,7 @@ export interface GdsText extends GdsPose {
 const [SHAPE_HEADER, RECTANGLE_SIZE] = [9, 5];
 const [REFERENCE_SIZE, COPY_SIZE] = [13, 3];
 const SHORT_LAYERS = 1 << 14;
-/** A longer list is not copied to be trimmed. */
+/** A longer list goes to the shelf, or if there is none is not copied to be trimmed. */
 const LONG_LIST = 1 << 20;
 
 function isShortShape({ kind, layer, points, properties }: GdsShape): boolean {
@@ -106,18 +109,24 @@ export class GdsCellBuilder {
   private readonly children = new Interner();
   private readonly texts: GdsText[] = [];
   private readonly properties: GdsProperties[] = [];
+  private shelved?: { shapes: ListWriter<Int32Array>; references: ListWriter<Float64Array> };
+  private shelvedSize = 0;
 
-  constructor(readonly name: string) {}
+  constructor(
+    readonly name: string,
+    private readonly shelf?: Shelf,
+  ) {}
 
   /** The bytes that its shapes and references take. */
   get size(): number {
-    return 4 * this.shapes.length + 8 * this.referencesEnd;
+    return this.shelvedSize + 4 * this.shapes.length + 8 * this.referencesEnd;
   }
 
   /** Nothing is kept of `shape` but its properties, so a reader may use one object for all. */
   addShape(shape: GdsShape): void {
     const { kind, layer, datatype, points, pathType = 0, width = 0, begin = 0, end = 0, properties } = shape;
     const { shapes } = this;
+    if (shapes.length > LONG_LIST) this.shelve();
     if (isShortShape(shape)) {
       shapes.push(~((layer << 17) | (datatype << 1) | Number(points[0] === points[2])));
       shapes.push4(points[0], points[1], points[4], points[5]);
@@ -132,6 +141,7 @@ export class GdsCellBuilder {
   addReference(reference: GdsReference): void {
     const { x, y, mirror = false, magnification = 1, angle = 0, array, properties } = reference;
     const child = this.children.id(reference.cell);
+    if (this.referencesEnd > LONG_LIST) this.shelve();
     const at = this.referencesEnd;
     if (at + REFERENCE_SIZE > this.references.length) {
       const larger = new Float64Array(4 * (at + REFERENCE_SIZE));
@@ -157,10 +167,25 @@ export class GdsCellBuilder {
   }
 
   build(): GdsCell {
-    const { name, texts, properties, referencesEnd } = this;
+    const { name, texts, properties, referencesEnd, shelved } = this;
+    const children = this.children.values;
     const shapes = this.shapes.length > LONG_LIST ? this.shapes.view() : this.shapes.toArray();
     const references = this.references[referencesEnd > LONG_LIST ? "subarray" : "slice"](0, referencesEnd);
-    return { name, shapes, references, children: this.children.values, texts, properties };
+    const cell = { name, shapes, references, children, texts, properties };
+    if (!shelved) return cell;
+    this.shelve();
+    return withLists(cell, { shapes: shelved.shapes.finish(), references: shelved.references.finish() });
+  }
+
+  private shelve(): void {
+    const { shelf } = this;
+    if (!shelf) return;
+    this.shelved ??= { shapes: new ListWriter("Int32Array", shelf), references: new ListWriter("Float64Array", shelf) };
+    this.shelved.shapes.append(this.shapes.view());
+    this.shelved.references.append(this.references.subarray(0, this.referencesEnd));
+    this.shelvedSize = this.size;
+    this.references.fill(0, 0, this.referencesEnd);
+    this.shapes.length = this.referencesEnd = 0;
   }
 
   /** Neighbours that have the same list share it. */
@@ -175,7 +200,12 @@ function shapeSize(shapes: Int32Array, at: number): number {
   return shapes[at] < 0 ? RECTANGLE_SIZE : SHAPE_HEADER + shapes[at + 8];
 }
 
-function shapeAt({ shapes, properties }: GdsCell, at: number): GdsShape {
+/** A cell's packed shapes, some at a time. */
+function shapeStretches(cell: GdsCell): Iterable<Int32Array> {
+  return unfetchedListsOf(cell) ? listIn(cell, "shapes").records(shapeSize) : [cell.shapes];
+}
+
+function shapeAt({ properties }: GdsCell, shapes: Int32Array, at: number): GdsShape {
   const short = shapes[at] < 0;
   return {
     kind: short ? "boundary" : SHAPE_KINDS[shapes[at]],
@@ -199,7 +229,8 @@ function cornersAt(shapes: Int32Array, at: number): number[] {
 }
 
 export function* shapesOf(cell: GdsCell): Generator<GdsShape> {
-  for (let at = 0; at < cell.shapes.length; at += shapeSize(cell.shapes, at)) yield shapeAt(cell, at);
+  for (const shapes of shapeStretches(cell))
+    for (let at = 0; at < shapes.length; at += shapeSize(shapes, at)) yield shapeAt(cell, shapes, at);
 }
 
 /** For large cells. Most rectangles go to `rectangle`, as a `gdsKey` and two opposite corners, and the rest to `other`. */
@@ -208,10 +239,11 @@ export function forEachShape(
   rectangle: (key: number, ax: number, ay: number, bx: number, by: number) => void,
   other: (shape: GdsShape) => void,
 ): void {
-  const { shapes } = cell;
-  for (let at = 0; at < shapes.length; at += shapeSize(shapes, at)) {
-    if (shapes[at] < 0) rectangle(~shapes[at] >> 1, shapes[at + 1], shapes[at + 2], shapes[at + 3], shapes[at + 4]);
-    else other(shapeAt(cell, at));
+  for (const shapes of shapeStretches(cell)) {
+    for (let at = 0; at < shapes.length; at += shapeSize(shapes, at)) {
+      if (shapes[at] < 0) rectangle(~shapes[at] >> 1, shapes[at + 1], shapes[at + 2], shapes[at + 3], shapes[at + 4]);
+      else other(shapeAt(cell, shapes, at));
+    }
   }
 }
 
@@ -219,7 +251,11 @@ function referenceSize(references: Float64Array, at: number): number {
   return references[at] < 0 ? COPY_SIZE : REFERENCE_SIZE;
 }
 
-function referenceAt({ references, children, properties }: GdsCell, at: number): GdsReference {
+function referenceStretches(cell: GdsCell): Iterable<Float64Array> {
+  return unfetchedListsOf(cell) ? listIn(cell, "references").records(referenceSize) : [cell.references];
+}
+
+function referenceAt({ children, properties }: GdsCell, references: Float64Array, at: number): GdsReference {
   const field = (offset: number) => references[at + offset];
   const short = field(0) < 0;
   return {
@@ -238,7 +274,9 @@ function referenceAt({ references, children, properties }: GdsCell, at: number):
 }
 
 export function* referencesOf(cell: GdsCell): Generator<GdsReference> {
-  for (let at = 0; at < cell.references.length; at += referenceSize(cell.references, at)) yield referenceAt(cell, at);
+  for (const references of referenceStretches(cell))
+    for (let at = 0; at < references.length; at += referenceSize(references, at))
+      yield referenceAt(cell, references, at);
 }
 
 /** For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. */
@@ -247,10 +285,11 @@ export function forEachReference(
   copy: (child: number, orientation: number, x: number, y: number) => void,
   other: (reference: GdsReference) => void,
 ): void {
-  const { references } = cell;
-  for (let at = 0; at < references.length; at += referenceSize(references, at)) {
-    if (references[at] < 0) copy(~references[at] >> 3, ~references[at] & 7, references[at + 1], references[at + 2]);
-    else other(referenceAt(cell, at));
+  for (const references of referenceStretches(cell)) {
+    for (let at = 0; at < references.length; at += referenceSize(references, at)) {
+      if (references[at] < 0) copy(~references[at] >> 3, ~references[at] & 7, references[at + 1], references[at + 2]);
+      else other(referenceAt(cell, references, at));
+    }
   }
 }
 
@@ -271,9 +310,10 @@ export function gdsKey([layer, datatype]: readonly [number, number]): number {
 /** The `gdsKey` of every layer and datatype that has a shape. */
 export function drawnLayers({ cells }: GdsLibrary): Set<number> {
   const drawn = new Set<number>();
-  for (const { shapes } of cells) {
-    for (let at = 0; at < shapes.length; at += shapeSize(shapes, at))
-      drawn.add(shapes[at] < 0 ? ~shapes[at] >> 1 : shapes[at + 1] * 65536 + shapes[at + 2]);
+  for (const cell of cells) {
+    for (const shapes of shapeStretches(cell))
+      for (let at = 0; at < shapes.length; at += shapeSize(shapes, at))
+        drawn.add(shapes[at] < 0 ? ~shapes[at] >> 1 : shapes[at + 1] * 65536 + shapes[at + 2]);
   }
   return drawn;
 }

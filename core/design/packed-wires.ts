@@ -1,4 +1,7 @@
 /** The packed form of a design's wires: a few bytes for each point, and numbers for the words that recur. */
+import { ListWriter } from "../support/bulk/list-writer.js";
+import { listIn, LongList, withLists } from "../support/bulk/long-list.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { Interner } from "../support/lists.js";
 import { VarintReader, VarintWriter } from "../support/varints.js";
 import type { NetRecord, RouteStep, Routing, Wire } from "./routing.js";
@@ -9,6 +12,7 @@ const STEP_KINDS = ["point", "virtual", "rect", "via"] as const;
 export const [POINT, RECT, VIA] = (["point", "rect", "via"] as const).map((kind) => STEP_KINDS.indexOf(kind));
 export const FLAT_STEP = 5;
 const MOST_FLAT_STEPS = 64;
+const RECORD_FIELDS = 4;
 
 /** A plain route, in memory that is used again for the next. It has no style, mask, virtual point, turned via or array. */
 export class FlatRoute {
@@ -24,6 +28,11 @@ export class WiringBuilder {
   private readonly out = new VarintWriter();
   readonly words = new Interner();
   private start = this.out.openLength();
+  private readonly shelved?: ListWriter<Uint8Array>;
+
+  constructor(shelf?: Shelf) {
+    this.shelved = shelf && new ListWriter("Uint8Array", shelf);
+  }
 
   /** Adds a wire to the record that the next `endRecord` describes. */
   addWire(wire: Wire): void {
@@ -60,8 +69,24 @@ export class WiringBuilder {
     this.start = this.out.openLength();
   }
 
-  build(): Pick<Routing, "packed" | "words"> {
-    return { packed: this.out.view().subarray(0, this.start), words: this.words.values };
+  /** The records since the last `relieve`. */
+  recent(): Uint8Array {
+    return this.out.view().subarray(0, this.start);
+  }
+
+  /** Between two records: moves those so far to the shelf, if there is one. */
+  relieve(): void {
+    if (!this.shelved) return;
+    this.shelved.append(this.recent());
+    this.start = 0;
+    this.addPacked(new Uint8Array(0));
+  }
+
+  /** The rest of a `Routing` is added to `owner`. With a shelf, call it only once. */
+  build<Owner extends object>(owner = {} as Owner): Owner & Pick<Routing, "packed" | "words"> {
+    this.relieve();
+    const packed = this.shelved?.finish() ?? LongList.of(this.recent());
+    return withLists({ ...owner, words: this.words.values }, { packed });
   }
 
   private addStep(step: RouteStep): void {
@@ -86,19 +111,20 @@ export class WiringBuilder {
 
 class Unpacker extends VarintReader {
   constructor(
-    private readonly routing: Routing,
-    at: number,
+    private readonly words: string[],
+    packed: Uint8Array,
+    at = 0,
   ) {
-    super(routing.packed, at);
+    super(packed, at);
   }
 
   word(): string {
-    return this.routing.words[this.next()];
+    return this.words[this.next()];
   }
 
   maybeWord(): string | undefined {
     const id = this.next();
-    return id < 0 ? undefined : this.routing.words[id];
+    return id < 0 ? undefined : this.words[id];
   }
 
   wire(): Wire {
@@ -145,7 +171,7 @@ class Unpacker extends VarintReader {
   private step(): RouteStep {
     const head = this.next();
     const kind = STEP_KINDS[head & 3];
-    const mask = head < 4 ? "" : this.routing.words[(head >> 2) - 1];
+    const mask = head < 4 ? "" : this.words[(head >> 2) - 1];
     if (kind === "point") return { kind, mask, x: this.next(), y: this.next(), extension: this.maybe() };
     if (kind === "virtual") return { kind, mask, x: this.next(), y: this.next() };
     if (kind === "rect") return { kind, mask, offsets: this.all() };
@@ -161,20 +187,28 @@ export interface StoredRecord extends NetRecord {
   wires(): Generator<Wire>;
 }
 
-export function* recordsOf(routing: Routing): Generator<StoredRecord> {
-  for (const input = new Unpacker(routing, 0); input.at < routing.packed.length;) {
+/** The packed records, some at a time. */
+function stretchesOf(routing: Routing): Iterable<Uint8Array> {
+  return listIn(routing, "packed").records((packed, at) => {
+    const input = new VarintReader(packed, at);
     const length = input.length();
-    const start = input.at;
     input.at += length;
-    const { net, special, rule, extra } = input.record();
-    yield {
-      net,
-      special,
-      rule,
-      extra,
-      hasWires: length > 0,
-      wires: () => wiresBetween(routing, start, start + length),
-    };
+    for (let field = 0; field < RECORD_FIELDS && input.at <= packed.length; field++) input.next();
+    return input.at - at;
+  });
+}
+
+export function* recordsOf(routing: Routing): Generator<StoredRecord> {
+  const { words } = routing;
+  for (const packed of stretchesOf(routing)) {
+    for (const input = new Unpacker(words, packed); input.at < packed.length;) {
+      const length = input.length();
+      const start = input.at;
+      input.at += length;
+      const { net, special, rule, extra } = input.record();
+      const wires = () => wiresIn(new Unpacker(words, packed, start), start + length);
+      yield { net, special, rule, extra, hasWires: length > 0, wires };
+    }
   }
 }
 
@@ -185,20 +219,23 @@ export interface WireVisitor {
 }
 
 export function forEachWire(routing: Routing, visitor: WireVisitor): void {
-  const [input, wires, route] = [new Unpacker(routing, 0), new Unpacker(routing, 0), new FlatRoute()];
-  while (input.at < routing.packed.length) {
-    const length = input.length();
-    wires.at = input.at;
-    const end = (input.at += length);
-    for (const record = input.record(); wires.at < end;) {
-      const start = wires.at;
-      if (wires.flatRoute(route) && visitor.flat(route, record)) continue;
-      wires.at = start;
-      visitor.other(wires.wire(), record);
+  const route = new FlatRoute();
+  for (const packed of stretchesOf(routing)) {
+    const [input, wires] = [new Unpacker(routing.words, packed), new Unpacker(routing.words, packed)];
+    while (input.at < packed.length) {
+      const length = input.length();
+      wires.at = input.at;
+      const end = (input.at += length);
+      for (const record = input.record(); wires.at < end;) {
+        const start = wires.at;
+        if (wires.flatRoute(route) && visitor.flat(route, record)) continue;
+        wires.at = start;
+        visitor.other(wires.wire(), record);
+      }
     }
   }
 }
 
-function* wiresBetween(routing: Routing, start: number, end: number): Generator<Wire> {
-  for (const input = new Unpacker(routing, start); input.at < end;) yield input.wire();
+function* wiresIn(input: Unpacker, end: number): Generator<Wire> {
+  while (input.at < end) yield input.wire();
 }

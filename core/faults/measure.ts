@@ -13,6 +13,9 @@ import { type Fold, foldTasks } from "../flow/folds.js";
 import type { Tasks } from "../flow/task.js";
 import { type Grid, gridOver, squareOf } from "../geometry/grid.js";
 import { areaOf, boundsOf, clipped, type Rects, shifted } from "../geometry/rects.js";
+import { ListWriter } from "../support/bulk/list-writer.js";
+import { listIn, type LongList, withLists } from "../support/bulk/long-list.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { sum } from "../support/lists.js";
 import { Total } from "./add-up.js";
 import type { LawOf } from "./defects.js";
@@ -33,6 +36,8 @@ export interface MeasureOptions {
   /** Leave out the opens and the blocked vias that part no terminals. */
   netAware?: boolean;
   tileSize?: number;
+  /** The step's. What grows with the chip then waits there, and the result has long lists that last until the step ends. */
+  shelf?: Shelf;
 }
 
 export interface Measurement {
@@ -41,6 +46,8 @@ export interface Measurement {
   areas: Map<string, number>;
   /** Nets that the design keeps apart and whose shapes touch. */
   touching: [string, string][];
+  /** The same as `result.nets[net]`, without fetching them all. */
+  nameOf: (net: number) => string;
 }
 
 export type Measured = Pick<LayerFaults, "curve" | "average" | "heat" | "victims">;
@@ -68,6 +75,7 @@ export interface MeasureSetting {
   netCount: number;
   /** The most tiles along a side of a block. */
   widestBlock?: number;
+  shelf?: Shelf;
 }
 
 function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
@@ -85,7 +93,7 @@ function foldOf(
   setting: MeasureSetting,
   space: Workspace,
 ): Fold<TileJob, TileFaults, Measured> {
-  const { die, grid, unitsPerMicron, netCount } = setting;
+  const { die, grid, unitsPerMicron, shelf } = setting;
   const blocks = blocksOf(sites, setting.widestBlock);
   const parts = Array.from({ length: blocks.columns * blocks.rows }, (_, i) =>
     clipped(die, squareOf(blocks, i)),
@@ -95,20 +103,24 @@ function foldOf(
     count: parts.length,
     begin() {
       const halo = new Halo(sites, blocks);
-      const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron);
+      const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron, shelf);
       /** Where each job was cut from, and the net of each of its labels. */
-      const places: { own: Grid; nets: Int32Array }[] = [];
+      const places = new Map<number, { own: Grid; nets: Int32Array }>();
       return {
         inputAt(i) {
           const box = boundsOf(parts[i]);
           const own = gridOver(box, grid.size);
           const near = halo.around(box, own, space);
-          places[i] = { own, nets: near.nets };
+          places.set(i, { own, nets: near.nets });
           const windows = shifted(parts[i], -own.x0, -own.y0);
           return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, law, unitsPerMicron };
         },
-        take: (measured, i) => total.add(measured, places[i].own, places[i].nets),
-        end: () => total.build(netCount),
+        take(measured, i) {
+          const place = places.get(i);
+          if (place) total.add(measured, place.own, place.nets);
+          places.delete(i);
+        },
+        end: () => total.build(),
       };
     },
   };
@@ -137,7 +149,7 @@ export async function breakSites(
   if (!netAware || layers.length === 0)
     return layers.map((layer) =>
       layout.layers[layer].kind === "cut"
-        ? viaSites(extraction.cuts(layer), tiling.grid)
+        ? viaSites(extraction.cuts(layer), tiling.grid, extraction.shelf)
         : openSites(extraction, layer),
     );
   const batches = new NetBatches(layout, extraction, await diffusionsOf(layout, tiling, tasks), layers);
@@ -146,9 +158,12 @@ export async function breakSites(
 
 export async function measureLayout(layout: Layout, options: MeasureOptions, tasks: Tasks): Promise<Measurement> {
   const { unitsPerMicron: units, die } = layout;
-  const { mechanisms, tileSize, netAware = false } = options;
-  const tiling = new Tiling(layout, tileSize && PROBES * Math.ceil((tileSize * units) / PROBES));
-  const extraction = await extractNets(layout, tiling, tasks, { columns: mechanisms.includes("open") && !netAware });
+  const { mechanisms, tileSize, netAware = false, shelf } = options;
+  const tiling = new Tiling(layout, tileSize && PROBES * Math.ceil((tileSize * units) / PROBES), shelf);
+  const extraction = await extractNets(layout, tiling, tasks, {
+    columns: mechanisms.includes("open") && !netAware,
+    shelf,
+  });
 
   const chosen = layout.layers
     .map((layer, index) => ({ ...layer, index }))
@@ -182,6 +197,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
       unitsPerMicron: units,
       netCount: extraction.netCount,
       widestBlock: tileSize === undefined ? undefined : 1,
+      shelf,
     },
     tasks,
   );
@@ -207,13 +223,29 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
   ];
   const cuts = chosen
     .filter(({ kind }) => kind === "cut")
-    .map(({ name, index }) => ({ layer: name, ...extraction.cuts(index) }));
-  const nets = Array.from({ length: extraction.netCount }, (_, net) => extraction.nameOf(net));
+    .map(({ name, index }) => {
+      const [rects, counts, nets] = (["rects", "counts", "nets"] as const).map((key) =>
+        listIn(extraction.cuts(index), key),
+      );
+      return withLists({ layer: name }, { rects, counts, nets });
+    });
   const box = boundsOf(die);
   const size = { width: (box.x1 - box.x0) / units, height: (box.y1 - box.y0) / units, area: areaOf(die) / units ** 2 };
   return {
-    result: { unitsPerMicron: units, die: size, grid, nets, faults, cuts, omitted },
+    result: withLists({ unitsPerMicron: units, die: size, grid, faults, cuts, omitted }, { nets: namesOf(extraction) }),
+    nameOf: (net) => extraction.nameOf(net),
     areas: new Map(chosen.map(({ name, index }) => [name, extraction.areaOf(index) / units ** 2])),
     touching: extraction.touching,
   };
+}
+
+const NAMES_AT_A_TIME = 1 << 15;
+
+function namesOf(extraction: Extraction): LongList<string[]> {
+  const names = new ListWriter<string[]>("strings", extraction.shelf);
+  for (let first = 0; first < extraction.netCount; first += NAMES_AT_A_TIME) {
+    const length = Math.min(NAMES_AT_A_TIME, extraction.netCount - first);
+    names.append(Array.from({ length }, (_, i) => extraction.nameOf(first + i)));
+  }
+  return names.finish();
 }

@@ -5,7 +5,8 @@ import type { Extraction } from "../design/nets/extract.js";
 import { sidesOfCut, type StackLayer } from "../design/stack.js";
 import { forEachSquare, type Grid, squareOf } from "../geometry/grid.js";
 import { areaOf, type Box, boxesOf, clipped, forEachTouch, pushClipped } from "../geometry/rects.js";
-import { IntList, obtain, sum } from "../support/lists.js";
+import { IntList, sum } from "../support/lists.js";
+import { VictimTally } from "./victims.js";
 
 /** The conductors under and over the dielectric that a cut layer goes through; none if it lacks either. */
 export function conductorsAround(layers: readonly StackLayer[], cut: number): number[] {
@@ -22,7 +23,7 @@ export function pinholesOf(
 ): Pick<LayerFaults, "curve" | "average" | "heat" | "victims"> {
   const [around, parts, piece] = [conductorsAround(layers, cut), boxesOf(die), new IntList()];
   const heat = new Float64Array(grid.columns * grid.rows);
-  const pairs = new Map<number, { net: number; other: number; area: number; x: number; y: number }>();
+  const victims = new VictimTally(extraction.shelf);
   for (let tile = 0; around.length > 0 && tile < extraction.grid.columns * extraction.grid.rows; tile++) {
     const [lower, upper] = around.map((layer) => extraction.slabs(layer, tile));
     forEachTouch(lower.rects, upper.rects, (i, j) => {
@@ -37,13 +38,10 @@ export function pinholesOf(
         { x0, y0, x1, y1 },
         (square) => (heat[square] += areaOf(clipped(piece.view(), squareOf(grid, square)))),
       );
-      const pair = obtain(pairs, net * extraction.netCount + other, () => ({ net, other, area: 0, x: x0, y: y0 }));
-      pair.area += areaOf(piece.view());
-      if ((y0 - pair.y || x0 - pair.x) < 0) [pair.x, pair.y] = [x0, y0];
+      victims.add(net, other, areaOf(piece.view()), 0, 2 * x0, 2 * y0);
     });
   }
-  const rows = [...pairs].sort(([a], [b]) => a - b).map(([, pair]) => pair);
-  const [total, column] = [sum(heat), (key: "net" | "other" | "x" | "y") => Int32Array.from(rows, (row) => row[key])];
+  const total = sum(heat);
   return {
     // The area does not depend on the size, so the curve is a step.
     curve: {
@@ -53,13 +51,6 @@ export function pinholesOf(
     },
     average: total / unitsPerMicron ** 2,
     heat: heat.map((area) => area / unitsPerMicron ** 2),
-    victims: {
-      net: column("net"),
-      other: column("other"),
-      area: Float64Array.from(rows, ({ area }) => area / unitsPerMicron ** 2),
-      size: new Int32Array(rows.length),
-      x: column("x"),
-      y: column("y"),
-    },
+    victims: victims.build((area) => area / unitsPerMicron ** 2),
   };
 }

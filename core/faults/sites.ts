@@ -12,14 +12,15 @@ import {
   type Grid,
   IntList,
   merge,
-  orderRows,
-  pickRows,
   pushClipped,
   rowAt,
   squareAt,
   squareOf,
   transposed,
 } from "../geometry/index.js";
+import { Bins } from "../support/bulk/bins.js";
+import { listIn, withLists } from "../support/bulk/long-list.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 
 /** Rectangles whose sides are read `flipX` and `flipY` places on: 2 if the defect must span them that way, or else 0. */
 export interface SiteList extends NetRects {
@@ -46,10 +47,6 @@ export function emptySet(grid: Grid, order: 1 | 2): SiteSet {
   return { grid, order, tiles: Array.from({ length: grid.columns * grid.rows }, () => []) };
 }
 
-function listOf(rects: Int32Array, nets: Int32Array, { flipX, flipY }: Span): SiteList {
-  return { rects, nets, flipX, flipY };
-}
-
 /** A list that holds nothing itself: a chip's slabs do not all fit in memory. */
 function fetchedList(fetch: () => NetRects, { flipX, flipY }: Span): SiteList {
   return {
@@ -64,15 +61,45 @@ function fetchedList(fetch: () => NetRects, { flipX, flipY }: Span): SiteList {
   };
 }
 
-function fileByCentre({ grid, tiles }: SiteSet, { rects, nets }: NetRects, span: Span): void {
-  const homes = new Int32Array(nets.length);
-  for (let at = 0; at < rects.length; at += 4)
-    homes[at >> 2] = squareAt(grid, (rects[at] + rects[at + 2]) >> 1, (rects[at + 1] + rects[at + 3]) >> 1);
-  const order = orderRows(homes, 1, [0]);
-  for (let from = 0, to = 0; from < order.length; from = to) {
-    while (to < order.length && homes[order[to]] === homes[order[from]]) to++;
-    const own = order.subarray(from, to);
-    tiles[homes[order[from]]].push(listOf(pickRows(rects, 4, own), pickRows(nets, 1, own), span));
+/** Few enough that the sites of all layers together take little memory. */
+const MOST_HELD = 1 << 19;
+
+/** Files sites under the tiles that their centres are in. With a shelf, many of them wait there. */
+class ByCentre {
+  private readonly rects: Bins;
+  private readonly nets: Bins;
+  private readonly used = new Set<number>();
+
+  constructor(
+    private readonly set: SiteSet,
+    private readonly span: Span,
+    shelf?: Shelf,
+  ) {
+    const scratch = shelf?.scratch();
+    this.rects = new Bins(set.tiles.length, scratch, MOST_HELD);
+    this.nets = new Bins(set.tiles.length, scratch, MOST_HELD / 4);
+  }
+
+  add({ rects, nets }: NetRects): this {
+    for (let at = 0, last = -1; at < rects.length; at += 4) {
+      const tile = squareAt(this.set.grid, (rects[at] + rects[at + 2]) >> 1, (rects[at + 1] + rects[at + 3]) >> 1);
+      this.rects.end(tile).push4(rects[at], rects[at + 1], rects[at + 2], rects[at + 3]);
+      this.nets.end(tile).push(nets[at >> 2]);
+      if (tile !== last) this.used.add((last = tile));
+    }
+    this.rects.relieve();
+    this.nets.relieve();
+    return this;
+  }
+
+  finish(): void {
+    const { rects, nets, set, span } = this;
+    rects.relieve(true);
+    nets.relieve(true);
+    for (const tile of this.used) {
+      const fetch = () => ({ rects: rects.in(tile), nets: nets.in(tile) });
+      set.tiles[tile].push(rects.hasSpilled ? fetchedList(fetch, span) : { ...fetch(), ...span });
+    }
   }
 }
 
@@ -95,7 +122,7 @@ export function fileSites(set: SiteSet, { rects, nets }: NetRects, span: Span): 
       }
     }
   }
-  fileByCentre(set, { rects: pieces.view(), nets: pieceNets.view() }, span);
+  new ByCentre(set, span).add({ rects: pieces.view(), nets: pieceNets.view() }).finish();
 }
 
 /** A set that is not filled until its tiles are asked for. Whoever has those may change them, so then it has no outline. */
@@ -122,9 +149,15 @@ export function shortSites(extraction: Extraction, layer: number): SiteSet {
   );
 }
 
-export function viaSites(cuts: CutLayer, grid: Grid): SiteSet {
-  const outline = { count: cuts.nets.length, identity: () => ["via", cuts.rects, cuts.nets] };
-  return lazySet(grid, 1, outline, (sites) => fileByCentre(sites, cuts, COVER));
+export function viaSites(cuts: CutLayer, grid: Grid, shelf?: Shelf): SiteSet {
+  const [rects, nets] = [listIn(cuts, "rects"), listIn(cuts, "nets")];
+  const outline = { count: nets.length, identity: () => ["via", withLists({}, { rects, nets })] };
+  return lazySet(grid, 1, outline, (sites) => {
+    const filed = new ByCentre(sites, COVER, shelf);
+    for (const [own, first] of rects.windows(4))
+      filed.add({ rects: own, nets: nets.slice(first, first + own.length / 4) });
+    filed.finish();
+  });
 }
 
 function wholeOf({ rects, nets, whole }: Slabs): NetRects {
@@ -143,6 +176,7 @@ function fileOpens(sites: SiteSet, extraction: Extraction, layer: number): void 
   for (const direction of ["rows", "columns"] as const) {
     const across = direction === "rows";
     const upright = (rects: Int32Array) => (across ? rects : transposed(rects));
+    const filed = new ByCentre(sites, SPANS[direction], extraction.shelf);
     for (let band = 0; band < grid[direction]; band++) {
       parts.length = partNets.length = 0;
       for (let step = 0; step < (across ? grid.columns : grid.rows); step++) {
@@ -155,11 +189,8 @@ function fileOpens(sites: SiteSet, extraction: Extraction, layer: number): void 
       const { slabs, slabOf, polygonOf, polygonCount } = merge(upright(parts.view()));
       const netOf = new Int32Array(polygonCount);
       slabOf.forEach((slab, part) => (netOf[polygonOf[slab]] = partNets.data[part]));
-      fileByCentre(
-        sites,
-        { rects: upright(slabs), nets: polygonOf.map((polygon) => netOf[polygon]) },
-        SPANS[direction],
-      );
+      filed.add({ rects: upright(slabs), nets: polygonOf.map((polygon) => netOf[polygon]) });
     }
+    filed.finish();
   }
 }

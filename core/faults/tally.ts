@@ -5,6 +5,17 @@
 import type { AreaCurve } from "../design/index.js";
 import { PairInterner } from "../support/lists.js";
 
+/** A chip's weights can pass 2⁵³. Added up in two halves they stay exact. */
+export const HALF = 2 ** 30;
+
+export function highOf(weight: number): number {
+  return Math.floor(weight / HALF);
+}
+
+export function lowOf(weight: number): number {
+  return weight - HALF * highOf(weight);
+}
+
 export class CurveTally {
   private readonly knots = new PairInterner();
   private readonly linear: number[] = [];

@@ -4,12 +4,13 @@ import type { Section } from "../report/blocks.js";
 import { hashOf } from "../store/codec.js";
 import type { Assumption, RunHistory } from "../store/records.js";
 import type { Store } from "../store/store.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { InputError, StepError, suggest, Warnings } from "../support/errors.js";
 import type { HookTable, YieldTerm } from "./hooks.js";
 import { ABSENT, hashFile, type InputKind, splitInput, stampOf, UNKNOWN } from "./inputs.js";
 import { BASE_KIT, builtInKitNames, Kit } from "./kit.js";
 import { datasetName, type PlannedStep } from "./plan.js";
-import type { Dataset, History, StepContext } from "./plugin.js";
+import type { Dataset, History, ReadOptions, StepContext } from "./plugin.js";
 import type { RegisteredStep } from "./registry.js";
 import type { State } from "./state.js";
 import type { Tasks } from "./task.js";
@@ -129,6 +130,7 @@ export class Trace {
 
 export interface ContextServices {
   store: Store;
+  shelf: Shelf;
   tasks: Tasks;
   signal: AbortSignal;
   progress: (done: number, total: number) => void;
@@ -138,23 +140,23 @@ export interface ContextServices {
 export function createContext(
   inputs: Inputs,
   trace: Trace,
-  { store, tasks, signal, progress, evaluate }: ContextServices,
+  { store, shelf, tasks, signal, progress, evaluate }: ContextServices,
 ): StepContext {
   const { planned, state, kit, table, history } = inputs.around;
   const declared = (planned.step.definition.reads ?? []).map(datasetName);
   const depend = (input: `${InputKind}:${string}`) => (trace.inputs[input] = inputs.hashOf(input));
 
-  function find<Name extends string>(name: Name): Dataset<Name> | undefined {
+  function find<Name extends string>(name: Name, options?: ReadOptions): Dataset<Name> | undefined {
     const stale = state.staleness(name);
     if (stale) {
       const message = `the dataset "${name}" is stale: step "${stale.step}" made it, and ${stale.changed} has changed since`;
       throw new InputError(message, { hint: "Use that step again after the change." });
     }
     const hash = depend(`dataset:${name}`);
-    return hash === ABSENT ? undefined : (store.value(hash) as Dataset<Name>);
+    return hash === ABSENT ? undefined : (store.value(hash, options?.lazily ? shelf : undefined) as Dataset<Name>);
   }
-  function read<Name extends string>(name: Name): Dataset<Name> {
-    const value = find(name);
+  function read<Name extends string>(name: Name, options?: ReadOptions): Dataset<Name> {
+    const value = find(name, options);
     if (value !== undefined) return value;
     throw new InputError(`it needs the dataset "${name}", and the steps before it left none`, {
       hint: "Give read-design the file that holds it, or add the step that writes it.",
@@ -184,11 +186,12 @@ export function createContext(
     params: planned.params,
     folders: planned.folders,
     tasks,
+    shelf,
     signal,
     progress,
     track,
-    read: (name) => read(allowed(name)),
-    find: (name) => find(allowed(name)),
+    read: (name, options) => read(allowed(name), options),
+    find: (name, options) => find(allowed(name), options),
     warn: (message) => trace.warnings.add(message),
     metric: (name) => (depend(`metric:${name}`), state.metrics.get(name)),
     kitName: () => (depend("kit:"), kit?.name),

@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { Block, Section } from "../report/blocks.js";
 import type { Assumption, Limit, Metrics, MetricValue, Ranking } from "../store/records.js";
 import type { Table } from "../store/tables.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import type { Hooks, YieldTerm } from "./hooks.js";
 import type { KitSection } from "./kit-section.js";
 import type { Tasks } from "./task.js";
@@ -44,14 +45,19 @@ export interface Trial {
   steps: Pick<PastStep, "id" | "uses" | "metrics" | "limits" | "warnings">[];
 }
 
+export interface ReadOptions {
+  /** Leave its long lists in the design database until they are used, which must be before the step ends. See `listIn`. */
+  lazily?: boolean;
+}
+
 /** All that a step can see. Whatever it looks at through here becomes part of its cache key. */
 export interface StepContext<Params = unknown> {
   id: string;
   params: Params;
   /** A copy of a dataset named in `reads`. It is an error if there is none. */
-  read: <Name extends string>(name: Name) => Dataset<Name>;
+  read: <Name extends string>(name: Name, options?: ReadOptions) => Dataset<Name>;
   /** The same, or undefined if there is none. */
-  find: <Name extends string>(name: Name) => Dataset<Name> | undefined;
+  find: <Name extends string>(name: Name, options?: ReadOptions) => Dataset<Name> | undefined;
   /** The latest value of a metric of the steps that lead to this one. */
   metric: (name: string) => MetricValue | undefined;
   kit: <T>(section: KitSection<T>) => T;
@@ -62,6 +68,8 @@ export interface StepContext<Params = unknown> {
   /** Makes a file an input, and returns its full path. Parameters made with `inputFile` are inputs already. */
   track: (file: string) => string;
   tasks: Tasks;
+  /** For what does not fit in memory. */
+  shelf: Shelf;
   warn: (message: string) => void;
   progress: (done: number, total: number) => void;
   /** What plugins add through the `yieldTerms` hook. */

@@ -1,9 +1,10 @@
-/** Checks what a step returned against what it declared, and makes it ready to store. */
+/** Checks what a step returned against what it declared, and puts its datasets and files on the shelf. */
 import { relative } from "node:path";
 import { checkSections } from "../report/check.js";
-import { encode, hashOf } from "../store/codec.js";
+import { encodeOnto } from "../store/codec.js";
 import type { MetricRow, StepRecord } from "../store/records.js";
 import type { NewResult } from "../store/store.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { StepError, suggest } from "../support/errors.js";
 import { declarationOf, mayGive } from "./metrics.js";
 import { outputPath } from "./outputs.js";
@@ -12,11 +13,11 @@ import type { StepDefinition, StepResult } from "./plugin.js";
 
 const RESULT_KEYS = ["datasets", "metrics", "sections", "summary", "tables", "files", "kit"];
 
-export type Packed = Pick<NewResult, "blobs" | "metrics" | "tables"> & {
-  made: Pick<StepRecord, "datasets" | "files" | "sections" | "summary" | "metrics" | "kit">;
+export type Packed = Pick<NewResult, "metrics" | "tables"> & {
+  made: Pick<StepRecord, "datasets" | "files" | "sections" | "runs" | "summary" | "metrics" | "kit">;
 };
 
-export function packResult(result: StepResult, { step: { definition }, folders }: PlannedStep): Packed {
+export function packResult(result: StepResult, { step: { definition }, folders }: PlannedStep, shelf: Shelf): Packed {
   const stray = Object.keys(result).find((key) => !RESULT_KEYS.includes(key));
   if (stray !== undefined)
     throw new StepError(`it returned the unknown key "${stray}"`, { hint: suggest(stray, RESULT_KEYS) });
@@ -24,31 +25,32 @@ export function packResult(result: StepResult, { step: { definition }, folders }
   checkWrites(datasets, definition);
   checkSections([...sections, { title: "summary", blocks: summary }]);
 
-  const blobs = new Map<string, Uint8Array>();
-  const keep = (bytes: Uint8Array) => {
-    const hash = hashOf(bytes);
-    blobs.set(hash, bytes);
+  const lists: Record<string, string[]> = {};
+  const keep = (value: unknown, what: string) => {
+    const { bytes, runs } = encodeOnto(shelf, value, what);
+    const hash = shelf.keep(bytes);
+    if (runs.length > 0) lists[hash] = runs;
     return hash;
   };
   const written = Object.entries(datasets).filter(([, value]) => value !== undefined);
   const made: Packed["made"] = {
     datasets: Object.fromEntries(
-      written.map(([name, value]) => [name, value === null ? null : keep(encode(value, `dataset "${name}"`))]),
+      written.map(([name, value]) => [name, value === null ? null : keep(value, `dataset "${name}"`)]),
     ),
     files: Object.fromEntries(
       Object.entries(files).map(([name, content]) => [
         relative(folders.out, outputPath(folders.out, name)),
-        keep(typeof content === "string" ? Buffer.from(content) : content),
+        shelf.keep(typeof content === "string" ? Buffer.from(content) : content),
       ]),
     ),
-    sections: keep(encode(sections, "a report section")),
+    sections: keep(sections, "a report section"),
+    runs: lists,
     summary,
     metrics,
     kit,
   };
   return {
     made,
-    blobs,
     tables,
     metrics: Object.entries(metrics).map(([name, value]) => metricRow(name, value, definition)),
   };

@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { hashOf } from "../store/codec.js";
 import { explainDatabaseError } from "../store/database.js";
 import type { StepRecord, StoredResult } from "../store/records.js";
+import { DatabaseShelf } from "../store/shelf.js";
 import { shortPath } from "../support/files.js";
 import { blame } from "./blame.js";
 import { createContext, type Inputs, Trace } from "./context.js";
@@ -67,15 +68,17 @@ export async function execute(
   const { planned } = inputs.around;
   const { step, id } = planned;
   const { store, signal } = services;
-  const tasks = new TaskRunner(services, step.owner.code, progress);
+  const shelf = new DatabaseShelf(store.db);
+  const tasks = new TaskRunner(services, step.owner.code, shelf, progress);
   const trace = new Trace();
   await services.executor.prepare();
   try {
     const trials = new Trials(inputs, trace, (own) => obtainQuietly(own, services));
     const evaluate = (vars: Record<string, unknown>) => trials.evaluate(vars);
-    const context = createContext(inputs, trace, { store, tasks, signal, progress, evaluate });
-    const { made, ...rest } = packResult((await step.definition.run(context)) ?? {}, planned);
+    const context = createContext(inputs, trace, { store, shelf, tasks, signal, progress, evaluate });
+    const result = (await step.definition.run(context)) ?? {};
     signal.throwIfAborted();
+    const { made, ...rest } = store.db.transaction(() => packResult(result, planned, shelf))();
     const disturbed = inputs.disturbed(Object.keys(trace.inputs));
     for (const file of disturbed)
       trace.warnings.add(`${shortPath(file)} changed while the step ran, so its result is not cached`);
@@ -92,5 +95,7 @@ export async function execute(
     const plugin = step.owner.files.length > 0 ? ` of plugin "${step.owner.name}"` : "";
     const cause = error instanceof SyntaxError ? error : explainDatabaseError(error, store.db.name); // It may be the step's.
     throw blame(cause, `step "${id}"${plugin}`, step.owner.files);
+  } finally {
+    shelf.close();
   }
 }

@@ -2,6 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { decode, encode, hashOf, hashOfValue } from "../store/codec.js";
 import type { Store } from "../store/store.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import type { Executor } from "./executor.js";
 import { batchOf, type Fold } from "./folds.js";
 import type { ModuleLoader } from "./modules.js";
@@ -38,6 +39,7 @@ export class TaskRunner implements Tasks {
   constructor(
     private readonly services: TaskServices,
     private readonly stepCode: string,
+    private readonly shelf: Shelf,
     private readonly progress: (done: number, total: number) => void,
   ) {}
 
@@ -100,9 +102,9 @@ export class TaskRunner implements Tasks {
   readonly memo: Memo = <Value>(identity: unknown) => {
     const { store } = this.services;
     const key = hashOf(`${this.stepCode} memo ${hashOfValue(identity, "the identity of a memo")}`);
-    const value = this.mayReuse(key) ? (store.memo(key) as Value | undefined) : undefined;
+    const value = this.mayReuse(key) ? (store.memo(key, this.shelf) as Value | undefined) : undefined;
     this.keys.add(key);
-    return { value, keep: (made: Value) => store.saveMemo(key, encode(made, "the value of a memo")) };
+    return { value, keep: (made: Value) => store.saveMemo(key, made, this.shelf) };
   };
 
   private async codeOf({ module, name }: Task<unknown, unknown>): Promise<string> {

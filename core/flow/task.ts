@@ -44,7 +44,8 @@ export interface Tasks {
 
 /**
  * A place for a value that the step may want again in a later run. `identity` is plain data that differs whenever the
- * value may; the step's code counts by itself. The place has a `value` if one was kept under that identity.
+ * value may; the step's code counts by itself. The place has a `value` if one was kept under that identity, which is
+ * read lazily.
  */
 export type Memo = <Value>(identity: unknown) => { value?: Value; keep(value: Value): void };
 

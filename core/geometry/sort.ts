@@ -67,3 +67,11 @@ export function pickRows(table: Int32Array, stride: number, rows: Int32Array): I
     }
   return out;
 }
+
+/** `count` neighbouring columns of `table`, from the `first` on. */
+export function pickColumns(table: Int32Array, stride: number, first: number, count: number): Int32Array {
+  const out = new Int32Array((table.length / stride) * count);
+  for (let at = first, to = 0; at < table.length; at += stride)
+    for (let i = 0; i < count; i++) out[to++] = table[at + i];
+  return out;
+}

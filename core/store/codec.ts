@@ -3,17 +3,31 @@
  *
  * Layout: the tag "YFD1", the length of a JSON header (32 bits, little-endian), the header, then each typed array
  * at a multiple of 8. The header is the data, with null where JSON cannot hold a value, and a list of those places.
+ * In a dataset or a memo, a long list is stored apart, and its place names its runs.
  */
 import { createHash } from "node:crypto";
+import { isLong, ListWriter, shelvedList } from "../support/bulk/list-writer.js";
+import {
+  type ArrayName,
+  ARRAYS,
+  type List,
+  type ListType,
+  LongList,
+  type Numbers,
+  unfetchedListsOf,
+  withLists,
+} from "../support/bulk/long-list.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { StepError } from "../support/errors.js";
 
 const TAG = "YFD1";
-const ARRAYS = { Int8Array, Uint8Array, Int16Array, Uint16Array, Int32Array, Uint32Array, Float32Array, Float64Array };
-type ArrayName = keyof typeof ARRAYS;
-const ARRAY_NAMES = Object.keys(ARRAYS) as ArrayName[];
 
 type Path = (string | number)[];
-type Patch = [path: Path, type: ArrayName, length: number] | [path: Path, type: "number", text: string];
+type Runs = [hash: string, length: number][];
+type Patch =
+  | [path: Path, type: ArrayName, length: number]
+  | [path: Path, type: "number", text: string]
+  | [path: Path, type: ListType, runs: Runs];
 
 const aligned = (offset: number) => Math.ceil(offset / 8) * 8;
 
@@ -26,13 +40,56 @@ function isRecord(item: unknown): item is Record<string, unknown> {
   return prototype === Object.prototype || prototype === null;
 }
 
+function isStrings(items: unknown[]): items is string[] {
+  for (const item of items) if (typeof item !== "string") return false;
+  return true;
+}
+
 export function hashOf(content: string | Uint8Array): string {
   return createHash("sha256").update(content).digest("hex").slice(0, 32);
 }
 
 /** `what` names the value if it turns out not to be plain data. */
 export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer> {
-  const { header, arrays } = takeApart(value, what);
+  return join(takeApart(value, what));
+}
+
+/** Puts the long lists on the shelf, unless they are there. Returns the rest, and the hashes of their runs. */
+export function encodeOnto(shelf: Shelf, value: unknown, what: string): { bytes: Uint8Array; runs: string[] } {
+  const hashes = new Set<string>();
+  const parts = takeApart(value, what, (list) => {
+    const { runs } = list.home === shelf ? list : copyOnto(shelf, list);
+    for (const { hash = "" } of runs) hashes.add(hash);
+    return runs.map(({ hash = "", length }) => [hash, length]);
+  });
+  return { bytes: join(parts), runs: [...hashes] };
+}
+
+function copyOnto(shelf: Shelf, list: LongList): LongList {
+  const writer = new ListWriter(list.type, shelf);
+  for (const run of list.runs) writer.append(run.fetch());
+  return writer.finish();
+}
+
+/** It differs whenever the data does, and is quicker than hashing what `encode` gives: nothing is copied or fetched. */
+export function hashOfValue(value: unknown, what = "a value"): string {
+  const hash = createHash("sha256");
+  const add = (items: List) => hash.update(Array.isArray(items) ? JSON.stringify(items) : items);
+  const { header, arrays } = takeApart(value, what, (list) => {
+    if (list.home) return list.runs.map(({ hash: own = "", length }) => [own, length]);
+    for (const [items] of list.windows()) add(items);
+    return [["", list.length]];
+  });
+  arrays.forEach(add);
+  return hash.update(header).digest("hex").slice(0, 32);
+}
+
+interface Parts {
+  header: string;
+  arrays: Numbers[];
+}
+
+function join({ header, arrays }: Parts): Uint8Array<ArrayBuffer> {
   const headerLength = Buffer.byteLength(header);
   const bytes = new Uint8Array(arrays.reduce((end, array) => aligned(end) + array.byteLength, 8 + headerLength));
   const view = Buffer.from(bytes.buffer);
@@ -47,17 +104,10 @@ export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer
   return bytes;
 }
 
-/** Equal for equal data, and quicker than hashing what `encode` gives, since nothing is copied. */
-export function hashOfValue(value: unknown, what = "a value"): string {
-  const { header, arrays } = takeApart(value, what);
-  const hash = createHash("sha256").update(header);
-  for (const array of arrays) hash.update(array);
-  return hash.digest("hex").slice(0, 32);
-}
-
-function takeApart(value: unknown, what: string): { header: string; arrays: NodeJS.TypedArray[] } {
+/** With `setApart`, long lists are in neither the header nor the arrays. */
+function takeApart(value: unknown, what: string, setApart?: (list: LongList) => Runs): Parts {
   const patches: Patch[] = [];
-  const arrays: NodeJS.TypedArray[] = [];
+  const arrays: Numbers[] = [];
   const path: Path = [];
 
   function child(item: unknown, key: string | number): unknown {
@@ -67,10 +117,26 @@ function takeApart(value: unknown, what: string): { header: string; arrays: Node
     path.pop();
     return plain;
   }
+  function apart(list: LongList): unknown {
+    if (!setApart || !isLong(list.type, list.length)) return simplify(list.whole());
+    patches.push([[...path], list.type, setApart(list)]);
+    return null;
+  }
+  function simplifyRecord(item: Record<string, unknown>): unknown {
+    const [keys, lists] = [Object.keys(item), unfetchedListsOf(item)];
+    if (lists) return Object.fromEntries(keys.map((key) => [key, child(lists.get(key) ?? item[key], key)]));
+    let record = item;
+    for (const key of keys) {
+      const plain = child(item[key], key);
+      if (plain !== item[key]) (record === item ? (record = { ...item }) : record)[key] = plain;
+    }
+    return record;
+  }
   /** What JSON can hold is not copied. */
   function simplify(item: unknown): unknown {
     if (path.length > 200) throw new StepError(`${what} contains itself, or is nested too deeply`);
     if (Array.isArray(item)) {
+      if (setApart && isLong("strings", item.length) && isStrings(item)) return apart(LongList.of(item));
       let list: unknown[] = item;
       for (let i = 0; i < item.length; i++) {
         const plain = child(item[i], i);
@@ -78,19 +144,13 @@ function takeApart(value: unknown, what: string): { header: string; arrays: Node
       }
       return list;
     }
-    if (isRecord(item)) {
-      let record = item;
-      for (const key of Object.keys(item)) {
-        const plain = child(item[key], key);
-        if (plain !== item[key]) (record === item ? (record = { ...item }) : record)[key] = plain;
-      }
-      return record;
-    }
-    const type =
-      ArrayBuffer.isView(item) && ARRAY_NAMES.find((name) => name === (item as Uint8Array)[Symbol.toStringTag]);
-    if (type) {
-      patches.push([[...path], type, (item as Uint8Array).length]);
-      arrays.push(item as NodeJS.TypedArray);
+    if (isRecord(item)) return simplifyRecord(item);
+    if (item instanceof LongList) return apart(item as LongList);
+    const array = item as Numbers;
+    if (ArrayBuffer.isView(item) && array[Symbol.toStringTag] in ARRAYS) {
+      if (setApart && isLong(array[Symbol.toStringTag], array.length)) return apart(LongList.of(array));
+      patches.push([[...path], array[Symbol.toStringTag], array.length]);
+      arrays.push(array);
     } else if (typeof item === "number") patches.push([[...path], "number", String(item)]);
     else {
       const kind = typeof item === "object" ? item?.constructor.name : typeof item;
@@ -115,38 +175,30 @@ function takeApart(value: unknown, what: string): { header: string; arrays: Node
   }
 }
 
-/** The typed arrays of the result share memory with `bytes`. */
-export function decode(bytes: Uint8Array): unknown {
+/** The typed arrays of the result share memory with `bytes`. If `lazily`, the long lists stay on the shelf until they are used. */
+export function decode(bytes: Uint8Array, shelf?: Shelf, lazily = false): unknown {
   if (bytes.byteOffset % 8 !== 0) bytes = new Uint8Array(bytes);
   const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (view.toString("latin1", 0, 4) !== TAG) throw new StepError("the design database holds data in an unknown form");
+  const unknownForm = () => new StepError("the design database holds data in an unknown form");
+  if (view.toString("latin1", 0, 4) !== TAG) throw unknownForm();
   let end = 8 + view.readUInt32LE(4);
   const header = JSON.parse(view.toString("utf8", 8, end)) as { value: unknown; patches: Patch[] };
 
   for (const [path, type, detail] of header.patches) {
     let owner = header as Record<string, unknown>;
-    for (const key of path.slice(0, -1)) owner = owner[key] as Record<string, unknown>;
-    if (type === "number") owner[path[path.length - 1]] = Number(detail);
-    else {
-      const array = new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset + aligned(end), detail);
+    for (let i = 0; i < path.length - 1; i++) owner = owner[path[i]] as Record<string, unknown>;
+    const key = path[path.length - 1];
+    if (type === "number") owner[key] = Number(detail);
+    else if (typeof detail === "number") {
+      const array = new ARRAYS[type as ArrayName](bytes.buffer as ArrayBuffer, bytes.byteOffset + aligned(end), detail);
       end = aligned(end) + array.byteLength;
-      owner[path[path.length - 1]] = array;
+      owner[key] = array;
+    } else {
+      if (!shelf) throw unknownForm();
+      const list = shelvedList(shelf, type, detail);
+      if (lazily && typeof key === "string") withLists(owner, { [key]: list });
+      else owner[key] = list.whole();
     }
   }
   return header.value;
-}
-
-/** Where the header ends, and each typed array with its padding; none if the bytes are not from `encode`. */
-export function arrayEndsOf(bytes: Uint8Array): number[] {
-  const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (view.length < 8 || view.toString("latin1", 0, 4) !== TAG) return [];
-  const header = view.subarray(0, 8 + view.readUInt32LE(4));
-  const ends = [aligned(header.length)];
-  // Only the short list at the header's end is read. A step's file may start with the tag, and have no such list.
-  const patches = header.toString("utf8", Math.max(0, header.lastIndexOf(',"patches":[')));
-  for (const [, type, length] of patches.matchAll(/\],"(\w+Array)",(\d+)\]/g)) {
-    const width = ARRAY_NAMES.includes(type as ArrayName) ? ARRAYS[type as ArrayName].BYTES_PER_ELEMENT : 0;
-    ends.push(aligned(ends[ends.length - 1] + width * Number(length)));
-  }
-  return ends.filter((end) => end < bytes.length);
 }

@@ -22,7 +22,9 @@ export function collectGarbage(db: Database, keep: number): number {
         SELECT record ->> '$.sections' FROM stored_results
         UNION SELECT value FROM stored_results, json_each(record, '$.files')
         UNION SELECT value FROM stored_results, json_each(record, '$.datasets') WHERE value IS NOT NULL
-        UNION SELECT blob FROM stored_memos);
+        UNION SELECT value FROM stored_results, json_tree(record, '$.runs') WHERE type = 'text'
+        UNION SELECT blob FROM stored_memos
+        UNION SELECT value FROM stored_memos, json_each(runs));
       DELETE FROM stored_pieces WHERE hash NOT IN (SELECT piece FROM stored_blobs WHERE piece IS NOT NULL)`);
     const unused =
       "DELETE FROM stored_tables WHERE id NOT IN (SELECT content FROM stored_result_tables) RETURNING id, name";

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import Sqlite from "better-sqlite3";
 import { codeOf, InputError, messageOf, StepError } from "../support/errors.js";
 import { causeOf, makeFolder, packagePath } from "../support/files.js";
+import { obtain } from "../support/lists.js";
 
 export type Database = Sqlite.Database;
 
@@ -14,6 +15,17 @@ export const LOCK_FILE = ".lock";
 /** "YFLW", which tells our files from other SQLite files. */
 const APPLICATION_ID = 0x59464c57;
 const UNUSABLE = /^SQLITE_(FULL|READONLY|CANTOPEN|IOERR)/;
+
+const statements = new WeakMap<Database, Map<string, Sqlite.Statement>>();
+
+/** For a statement that is run often. */
+export function prepared(db: Database, sql: string): Sqlite.Statement {
+  return obtain(
+    obtain(statements, db, () => new Map<string, Sqlite.Statement>()),
+    sql,
+    () => db.prepare(sql),
+  );
+}
 
 /** Migration n takes a database from format version n - 1 to n. One that has been released never changes. */
 export function migrations(): string[] {

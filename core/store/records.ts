@@ -29,6 +29,8 @@ export interface StepRecord {
   datasets: Record<string, string | null>;
   files: Record<string, string>;
   sections: string;
+  /** The runs of the long lists in a dataset or in the sections, by the hash of those. */
+  runs?: Record<string, string[]>;
   summary: Block[];
   metrics: Metrics;
   warnings: string[];

@@ -1,19 +1,19 @@
 /** The design database as the runner uses it: blobs by hash, the results of steps and tasks, and the log of runs. */
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
+import type { Shelf } from "../support/bulk/shelf.js";
 import { abbreviate, InputError } from "../support/errors.js";
-import { damaged, readBlob, saveBlob } from "./blobs.js";
-import { decode, hashOf } from "./codec.js";
-import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase } from "./database.js";
+import { damaged, readBlob } from "./blobs.js";
+import { decode, encodeOnto } from "./codec.js";
+import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase, prepared } from "./database.js";
 import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
+import { DatabaseShelf } from "./shelf.js";
 import { bindable, storeTable, type Table } from "./tables.js";
 
 export interface NewResult {
   /** Null if the result must not be reused. */
   key: string | null;
   record: StepRecord;
-  /** By hash. */
-  blobs: Map<string, Uint8Array>;
   metrics: MetricRow[];
   tables: Record<string, Table>;
   taskKeys: string[];
@@ -44,8 +44,6 @@ const parsed = ({ id, record }: Omit<ResultRow, "crc">): StoredResult => ({
 export class Store {
   readonly db: Database;
   private readonly selectTask;
-  /** The blobs of the last result. The first step to ask for one is given it, which saves reading it back. */
-  private justSaved = new Map<string, Uint8Array>();
   private firstSaved = Infinity;
 
   constructor(folder: string, options: { readonly?: boolean } = {}) {
@@ -61,11 +59,9 @@ export class Store {
     return readBlob(this.db, hash);
   }
 
-  /** A new copy each time, so that nothing a step does to it can reach another step. */
-  value(hash: string): unknown {
-    const bytes = this.justSaved.get(hash) ?? this.blob(hash);
-    this.justSaved.delete(hash);
-    return decode(bytes);
+  /** A new copy each time, so that nothing a step does to it can reach another step. Its long lists may stay on a `shelf`. */
+  value(hash: string, shelf?: Shelf): unknown {
+    return decode(this.blob(hash), shelf ?? new DatabaseShelf(this.db), shelf !== undefined);
   }
 
   /** A result is stored with its CRC after it. One that is damaged counts as unknown, and so is computed again. */
@@ -87,16 +83,21 @@ export class Store {
     })();
   }
 
-  memo(key: string): unknown {
-    const hash = this.db.prepare<[string], string>("SELECT blob FROM stored_memos WHERE key = ?").pluck().get(key);
-    return hash === undefined ? undefined : decode(this.blob(hash));
+  memo(key: string, shelf: Shelf): unknown {
+    const hash = prepared(this.db, "SELECT blob FROM stored_memos WHERE key = ?").pluck().get(key) as
+      string | undefined;
+    return hash === undefined ? undefined : this.value(hash, shelf);
   }
 
-  saveMemo(key: string, bytes: Uint8Array): void {
-    const [{ db }, hash] = [this, hashOf(bytes)];
+  saveMemo(key: string, value: unknown, shelf: Shelf): void {
+    const { db } = this;
     db.transaction(() => {
-      saveBlob(db, hash, bytes);
-      db.prepare("INSERT OR REPLACE INTO stored_memos VALUES (?, ?)").run(key, hash);
+      const { bytes, runs } = encodeOnto(shelf, value, "the value of a memo");
+      prepared(db, "INSERT OR REPLACE INTO stored_memos VALUES (?, ?, ?)").run(
+        key,
+        shelf.keep(bytes),
+        JSON.stringify(runs),
+      );
     })();
   }
 
@@ -117,12 +118,10 @@ export class Store {
     return this.resultRows(last, step).filter(isWhole).map(parsed).at(0);
   }
 
-  /** All of a step's result is stored, or none of it. */
-  saveResult({ key, record, blobs, metrics, tables, taskKeys }: NewResult): StoredResult {
+  /** All of a step's result is stored, or none of it. The blobs that it names must be on the shelf. */
+  saveResult({ key, record, metrics, tables, taskKeys }: NewResult): StoredResult {
     const { db } = this;
-    this.justSaved = blobs;
     return db.transaction(() => {
-      for (const [hash, bytes] of blobs) saveBlob(db, hash, bytes);
       const text = JSON.stringify(record);
       const id = Number(
         db

@@ -2,6 +2,7 @@
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import type * as Minizlib from "minizlib";
+import type { Shelf } from "./bulk/shelf.js";
 import { gzipError, isGzip, mostUnpacked, readError, utf16Of, withoutMark } from "./files.js";
 
 /** A file to read when it is needed, or with `bytes` a `Source`, which is in memory and unpacked already. */
@@ -12,6 +13,8 @@ export interface Input {
   chunkSize?: number;
   /** Hears how many MB of the file have been read, and how many it has. */
   progress?: (done: number, total: number) => void;
+  /** A step's. The wires of a DEF and the shapes of a layout file go there as they are read. */
+  shelf?: Shelf;
 }
 
 const CHUNK_SIZE = 1 << 22;

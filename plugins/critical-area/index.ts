@@ -1,4 +1,4 @@
-import { abbreviate, definePlugin, inputFile, type MetricDeclaration, type Metrics, z } from "yieldflow";
+import { abbreviate, definePlugin, inputFile, listIn, type MetricDeclaration, type Metrics, z } from "yieldflow";
 import {
   ALL_MECHANISMS,
   areasAt,
@@ -11,8 +11,8 @@ import {
 } from "yieldflow/design";
 import { defectSize, type Measurement, measureLayout, sizeLawsOf } from "yieldflow/faults";
 import { fitSizes } from "./fit-sizes.js";
-import { singleCount, singleCuts, tableOf, worstFaults } from "./listings.js";
-import { sectionsOf, summaryOf } from "./sections.js";
+import { singleCuts, type Singles, tableOf, worstFaults } from "./listings.js";
+import { ROWS_SHOWN, sectionsOf, summaryOf } from "./sections.js";
 import { addVirtualWires, designToEstimate } from "./virtual-layout.js";
 
 const length = z.number().positive().meta({ unit: "µm" });
@@ -37,9 +37,9 @@ const areaMetrics = ALL_MECHANISMS.flatMap((mechanism): [string, MetricDeclarati
   ];
 });
 
-function metricsOf({ result, areas }: Measurement, sizes: number[]): Metrics {
+function metricsOf({ result, areas }: Measurement, { layers }: Singles, sizes: number[]): Metrics {
   const units = result.unitsPerMicron;
-  const metrics: Metrics = { layout__net__count: result.nets.length };
+  const metrics: Metrics = { layout__net__count: listIn(result, "nets").length };
   for (const [layer, area] of areas) metrics[`layout__area__layer:${layer}`] = area;
   for (const { layer, mechanism, curve, average } of result.faults) {
     const name = `critical_area__${mechanism}__layer:${layer}`;
@@ -48,9 +48,9 @@ function metricsOf({ result, areas }: Measurement, sizes: number[]): Metrics {
     const inUnits = sizes.map((size) => Number((size * units).toPrecision(15)));
     areasAt(curve, inUnits).forEach((area, i) => (metrics[`${name}__size:${sizes[i]}`] = area / units ** 2));
   }
-  for (const cuts of result.cuts) {
-    metrics[`via__count__layer:${cuts.layer}`] = cuts.counts.length + (cuts.expected ?? 0);
-    metrics[`via__single_cut__count__layer:${cuts.layer}`] = singleCount(cuts) + (cuts.expected ?? 0);
+  for (const { layer, groups, singles, expected } of layers) {
+    metrics[`via__count__layer:${layer}`] = groups + expected;
+    metrics[`via__single_cut__count__layer:${layer}`] = singles + expected;
   }
   return metrics;
 }
@@ -128,7 +128,7 @@ export default definePlugin({
         },
       },
       async run(context) {
-        const { params, warn } = context;
+        const { params, warn, shelf } = context;
         const [layers, { rows }] = [chosenLayers(context, params.layers), params];
         const fit =
           params.histogram === undefined
@@ -139,12 +139,12 @@ export default definePlugin({
         const design =
           params.wires === "drawn" ? undefined : designToEstimate(context, params.wires === "estimate_all");
         const layout = design
-          ? layoutOfDef(design, context.read("stack").layers, params.edge_step)
-          : layoutOf(context, { edgeStep: params.edge_step, allowUnrouted: params.allow_unrouted });
+          ? layoutOfDef(design, context.read("stack").layers, params.edge_step, shelf)
+          : layoutOf(context, { edgeStep: params.edge_step, allowUnrouted: params.allow_unrouted, shelf });
         const mechanisms = ALL_MECHANISMS.filter((mechanism) => params.mechanisms.includes(mechanism));
         const measurement = await measureLayout(
           layout,
-          { layers, mechanisms, lawOf, netAware: params.net_aware, tileSize: params.tile_size },
+          { layers, mechanisms, lawOf, netAware: params.net_aware, tileSize: params.tile_size, shelf },
           context.tasks,
         );
         const { result, touching } = measurement;
@@ -167,11 +167,14 @@ export default definePlugin({
             `slanted edges are taken as stairs, so each true A(d) lies between those given for d ± ${2 * edgeError} µm`,
           );
 
+        const worst = result.faults.map((faults) => worstFaults(measurement, faults, Math.max(rows, ROWS_SHOWN)));
+        const singles = singleCuts(measurement, rows);
         return {
           datasets: { critical_area: result },
           metrics: {
             ...metricsOf(
               measurement,
+              singles,
               params.sizes.toSorted((a, b) => a - b),
             ),
             layout__edge_error: edgeError,
@@ -179,16 +182,16 @@ export default definePlugin({
           },
           summary: [summaryOf(measurement), ...(fit?.blocks.slice(0, 1) ?? [])],
           sections: [
-            ...sectionsOf(measurement, layout),
+            ...sectionsOf(measurement, layout, { worst, singles }),
             ...(fit ? [{ title: "Defect sizes", blocks: fit.blocks }] : []),
           ],
           tables: {
             faults: tableOf(
-              result.faults.flatMap((faults) => worstFaults(result, faults, rows)),
+              worst.flatMap((own) => own.slice(0, rows)),
               FAULT_COLUMNS,
             ),
             single_cuts: tableOf(
-              result.cuts.flatMap((cuts) => singleCuts(result, cuts, rows)),
+              singles.layers.flatMap((own) => own.rows),
               CUT_COLUMNS,
             ),
           },

@@ -3,7 +3,7 @@ import type { Block, HotSpot, LinesBlock, Section, TableBlock } from "yieldflow"
 import { ALL_MECHANISMS, areasAt, type CriticalArea, type Layout, type Mechanism, MECHANISMS } from "yieldflow/design";
 import type { Measurement } from "yieldflow/faults";
 import { pictureOf } from "yieldflow/report";
-import { type FaultRow, singleCount, worstFaults } from "./listings.js";
+import type { FaultRow, Listings, Singles } from "./listings.js";
 
 const TITLES: Record<Mechanism, string> = {
   short: "Shorts",
@@ -11,7 +11,7 @@ const TITLES: Record<Mechanism, string> = {
   via_block: "Via blocks",
   pinhole: "Pinholes",
 };
-const ROWS_SHOWN = 15;
+export const ROWS_SHOWN = 15;
 const SPOTS_A_LAYER = 8;
 const CURVE_POINTS = 120;
 
@@ -34,10 +34,10 @@ export function summaryOf({ result, areas }: Measurement): TableBlock {
   };
 }
 
-export function sectionsOf(measurement: Measurement, layout: Layout): Section[] {
+export function sectionsOf(measurement: Measurement, layout: Layout, listings: Listings): Section[] {
   const { result } = measurement;
   const active = result.faults.filter(({ average }) => average > 0);
-  const worst = active.map((faults) => worstFaults(result, faults, ROWS_SHOWN));
+  const worst = active.map((faults) => listings.worst[result.faults.indexOf(faults)].slice(0, ROWS_SHOWN));
   const spots = worst.flatMap((rows) => rows.slice(0, SPOTS_A_LAYER).map(spotOf));
   const heat = active.map(({ layer, mechanism, heat: values }) => ({
     layer,
@@ -58,7 +58,7 @@ export function sectionsOf(measurement: Measurement, layout: Layout): Section[] 
     },
     { title: "Layout", blocks: [pictureOf(layout, { heat, spots })] },
     { title: "Worst nets", blocks: faultTables(worst.flat().sort((a, b) => b.area - a.area)) },
-    { title: "Single-cut vias", blocks: cutTables(result) },
+    { title: "Single-cut vias", blocks: cutTables(listings.singles, measurement.nameOf) },
   ].filter((section): section is Section => section.blocks.length > 0);
 }
 
@@ -112,31 +112,27 @@ function faultTables(rows: FaultRow[]): Block[] {
   return tables.filter((table) => table.rows.length > 0);
 }
 
-function cutTables({ cuts, nets }: CriticalArea): Block[] {
-  const used = cuts.filter(({ counts }) => counts.length > 0);
+function cutTables({ layers, ofNet }: Singles, nameOf: (net: number) => string): Block[] {
+  const used = layers.filter(({ groups }) => groups > 0);
   if (used.length === 0) return [];
-  const singles = new Int32Array(nets.length);
-  for (const { counts, nets: netOf } of used)
-    for (let group = 0; group < counts.length; group++) if (counts[group] === 1) singles[netOf[group]]++;
-  const least = Math.max(1, singles.toSorted().at(-ROWS_SHOWN) ?? 1);
-  const worst = [...singles.keys()].filter((net) => singles[net] >= least).sort((a, b) => singles[b] - singles[a]);
+  const worst: number[] = [];
+  for (let net = 0, least = 0; net < ofNet.length; net++) {
+    if (ofNet[net] <= least || worst.push(net) < ROWS_SHOWN) continue;
+    worst.sort((a, b) => ofNet[b] - ofNet[a]).length = ROWS_SHOWN;
+    least = ofNet[worst[ROWS_SHOWN - 1]];
+  }
   return [
     {
       kind: "table",
       title: "By layer",
       columns: ["Layer", "Vias", "With one cut", "Share (%)"],
-      rows: used.map((layer) => [
-        layer.layer,
-        layer.counts.length,
-        singleCount(layer),
-        Math.round((100 * singleCount(layer)) / layer.counts.length),
-      ]),
+      rows: used.map(({ layer, groups, singles }) => [layer, groups, singles, Math.round((100 * singles) / groups)]),
     },
     {
       kind: "table",
       title: "Nets with the most",
       columns: ["Net", "Single cuts"],
-      rows: worst.slice(0, ROWS_SHOWN).map((net) => [nets[net], singles[net]]),
+      rows: worst.sort((a, b) => ofNet[b] - ofNet[a]).map((net) => [nameOf(net), ofNet[net]]),
     },
     { kind: "text", text: 'For their places: yieldflow query "SELECT * FROM single_cuts".' },
   ];

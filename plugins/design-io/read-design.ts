@@ -99,7 +99,7 @@ export const readDesign: StepDefinition<typeof params> = {
   },
   run(context) {
     const { lef, def, verilog, gds, liberty, spice, spef, activity } = context.params;
-    const [{ progress }, warnings] = [context, new Warnings()];
+    const [{ progress, shelf }, warnings] = [context, new Warnings()];
     const hasNetlist = def !== undefined || verilog.length > 0;
     const earlier: StepContext["find"] = (name) => (hasNetlist && lef.length === 0 ? context.find(name) : undefined);
     const ofCells = (library?: GdsLibrary) => (library?.top === undefined ? library : undefined);
@@ -110,7 +110,7 @@ export const readDesign: StepDefinition<typeof params> = {
       gds:
         gds.length > 0
           ? linkGds(
-              gds.map((file) => ({ file, library: readLayoutFile({ file, progress }, warnings) })),
+              gds.map((file) => ({ file, library: readLayoutFile({ file, progress, shelf }, warnings) })),
               warnings,
             )
           : ofCells(earlier("gds")),
@@ -220,7 +220,7 @@ function fromDef(context: Context, file: string, libraries: Libraries, warnings:
     });
   }
   const design = readDef(
-    { file, progress: context.progress, memo: context.tasks.memo },
+    { file, progress: context.progress, memo: context.tasks.memo, shelf: context.shelf },
     { technology, library, liberty },
     warnings,
   );

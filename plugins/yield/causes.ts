@@ -1,6 +1,6 @@
 /** Every cause of loss that the steps before have measured, each counted once. */
-import { InputError } from "yieldflow";
-import { type CriticalArea, type Printing, type SampledDies, valueThrough } from "yieldflow/design";
+import { InputError, listIn } from "yieldflow";
+import { type CriticalArea, type CutGroupList, type Printing, type SampledDies, valueThrough } from "yieldflow/design";
 import { cutFailuresOf, densitiesOf } from "yieldflow/faults";
 import { areaOf, boundsOf, boxAt, clipped, rectsOf, squareOf, sum } from "yieldflow/geometry";
 import { logViaYield } from "./models.js";
@@ -17,6 +17,10 @@ const ofDie = (mechanism: string, share: number): Cause => ({
   ofDie: true,
 });
 
+function* cutCountsOf(cuts: CutGroupList): Generator<Int32Array> {
+  for (const [counts] of listIn(cuts, "counts").windows()) yield counts;
+}
+
 /** Where a layer has been printed, its printed critical area stands in for the drawn one. */
 function defectCauses(context: YieldContext, { faults, cuts }: CriticalArea): Cause[] {
   const [densityOf, failureOf] = [densitiesOf(context), cutFailuresOf(context)];
@@ -26,12 +30,15 @@ function defectCauses(context: YieldContext, { faults, cuts }: CriticalArea): Ca
       const ratio = mechanism === "short" || mechanism === "open" ? printed.get(layer)?.[mechanism] : undefined;
       return { ...NONE, layer, mechanism, faults: densityOf(layer, mechanism) * average * (ratio ?? 1) };
     }),
-    ...cuts.map(({ layer, counts, expected = 0 }) => ({
-      ...NONE,
-      layer,
-      mechanism: "cut_failure",
-      logYield: logViaYield(counts, failureOf(layer)) + expected * Math.log1p(-failureOf(layer)),
-    })),
+    ...cuts.map((list) => {
+      const { layer, expected = 0 } = list;
+      return {
+        ...NONE,
+        layer,
+        mechanism: "cut_failure",
+        logYield: logViaYield(cutCountsOf(list), failureOf(layer)) + expected * Math.log1p(-failureOf(layer)),
+      };
+    }),
   ];
 }
 
@@ -84,13 +91,18 @@ function sharesIn(
   );
   const mapped = [
     ...faults.map(({ heat }) => sum(heat.map((area, i) => area * covered[i])) / (sum(heat) || 1)),
-    ...cuts.map(({ rects, counts }) => {
-      const isInside = (i: number) => {
-        const { x0, y0 } = boxAt(rects, i);
-        return x0 >= box.x0 && x0 < box.x1 && y0 >= box.y0 && y0 < box.y1;
-      };
-      const single = [...counts.keys()].filter((i) => counts[i] === 1);
-      return single.filter(isInside).length / (single.length || 1);
+    ...cuts.map((list) => {
+      let [singles, inside] = [0, 0];
+      for (const [rects, first] of listIn(list, "rects").windows(4)) {
+        listIn(list, "counts")
+          .slice(first, first + rects.length / 4)
+          .forEach((count, i) => {
+            const { x0, y0 } = boxAt(rects, i);
+            singles += Number(count === 1);
+            inside += Number(count === 1 && x0 >= box.x0 && x0 < box.x1 && y0 >= box.y0 && y0 < box.y1);
+          });
+      }
+      return inside / (singles || 1);
     }),
   ];
   if (mapped.every((share) => share === 0))

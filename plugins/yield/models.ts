@@ -17,9 +17,15 @@ export function logYield(model: Model, faults: number, alpha: number): number {
 }
 
 /** The same for vias whose cuts fail one by one with a given probability. A via fails if all its cuts do. */
-export function logViaYield(cutCounts: Int32Array, failure: number): number {
+export function logViaYield(cutCounts: Iterable<Int32Array>, failure: number): number {
   const vias = new Map<number, number>();
-  for (const cuts of cutCounts) vias.set(cuts, (vias.get(cuts) ?? 0) + 1);
+  let singles = 0;
+  for (const counts of cutCounts) {
+    for (let i = 0; i < counts.length; i++)
+      if (counts[i] === 1) singles++;
+      else vias.set(counts[i], (vias.get(counts[i]) ?? 0) + 1);
+  }
+  if (singles > 0) vias.set(1, singles);
   return [...vias]
     .sort(([a], [b]) => a - b)
     .reduce((total, [cuts, count]) => total + count * Math.log1p(-(failure ** cuts)), 0);

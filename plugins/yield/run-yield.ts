@@ -24,7 +24,7 @@ function lossMetrics({ losses }: RollUp): Metrics {
 export async function rollUpYield(context: YieldContext): Promise<StepResult> {
   const { params, kit, warn } = context;
   const { model, repeat = 1, die_area: wanted } = params;
-  const measured = context.read("critical_area");
+  const measured = context.read("critical_area", { lazily: true });
   const { die, omitted, estimated } = measured;
   if (estimated) warn(`this rests on estimated wires, on ${estimated.join(", ")}`);
   const copies = wanted === undefined ? repeat : (wanted * SQUARE_MICRONS_A_MM) / die.area;

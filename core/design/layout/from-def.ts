@@ -1,5 +1,7 @@
 /** A placed and routed design as a `Layout`. */
 import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
+import { listIn, type LongList } from "../../support/bulk/long-list.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import type { PlacedDesign } from "../datasets.js";
 import { foreignTransform, forEachPortMetal, macroTransform, viaShapes } from "../metal.js";
@@ -17,13 +19,13 @@ export function gridOf({ floorplan, technology, gds }: PlacedDesign): number {
 }
 
 /** A cell with a GDS is drawn from that and its LEF pins; its obstructions only stand in for a GDS. */
-export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep: number): Layout {
+export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep: number, shelf?: Shelf): Layout {
   const { netlist, placement, floorplan, library, gds } = design;
   if (floorplan.die.length === 0)
     throw new InputError("the DEF has no DIEAREA", { hint: "Add one: areas are measured inside the die." });
   const units = gridOf(design);
   const scale = units / floorplan.unitsPerMicron;
-  const builder = new LayoutBuilder(units, edgeStep);
+  const builder = new LayoutBuilder(units, edgeStep, shelf);
   const layerOf = new Map(layers.map(({ name }, layer) => [name, layer]));
   const draw = drawingOn(layerOf);
 
@@ -32,7 +34,7 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
 
   const macros = macrosOf(netlist, library);
   const pins = pinNets(netlist, library);
-  const netCount = netlist.nets.length;
+  const netCount = listIn(netlist, "nets").length;
   const hierarchy = gds && new GdsHierarchy(gds);
   const placer = hierarchy && new GdsPlacer(hierarchy, layers, builder);
   const views: { master: number; foreign?: Transform }[] = [];
@@ -80,7 +82,7 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     name: netlist.name,
     layers,
     texts: [],
-    labels: labelsOf(packed(netlist.nets), packed(netlist.instances), cells),
+    labels: labelsOf(new Names(listIn(netlist, "nets")), new Names(listIn(netlist, "instances")), cells),
     terminals: terminalsOf(ports.list.view(), cells, {
       placement: places,
       portCount: portPlaces.length,
@@ -112,27 +114,37 @@ function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
   };
 }
 
-interface Names {
-  text: string;
-  starts: Int32Array;
-}
+const NAMES_A_TEXT = 1 << 14;
 
-/** As one string: the garbage collector would visit each of millions, every time. */
-function packed(names: readonly string[]): Names {
-  const starts = new Int32Array(names.length + 1);
-  for (let i = 0; i < names.length; i++) starts[i + 1] = starts[i] + names[i].length;
-  return { text: names.join(""), starts };
+/** In a few long strings: the garbage collector would visit each of millions, every time. */
+class Names {
+  readonly count: number;
+  private readonly texts: string[] = [];
+  /** Where each name ends in its text. */
+  private readonly ends: Int32Array;
+
+  constructor(names: LongList<string[]>) {
+    this.ends = new Int32Array((this.count = names.length));
+    for (let first = 0; first < names.length; first += NAMES_A_TEXT) {
+      const own = names.slice(first, first + NAMES_A_TEXT);
+      for (let i = 0, end = 0; i < own.length; i++) this.ends[first + i] = end += own[i].length;
+      this.texts.push(own.join(""));
+    }
+  }
+
+  at(i: number): string {
+    return this.texts[Math.floor(i / NAMES_A_TEXT)].slice(i % NAMES_A_TEXT === 0 ? 0 : this.ends[i - 1], this.ends[i]);
+  }
 }
 
 function labelsOf(nets: Names, instances: Names, { cellOf, macros, pinStart }: Cells): Layout["labels"] {
-  const netCount = nets.starts.length - 1;
-  const nameIn = ({ text, starts }: Names, i: number) => text.slice(starts[i], starts[i + 1]);
+  const netCount = nets.count;
   function nameOf(label: number): string {
-    if (label < netCount) return plainName(nameIn(nets, label));
+    if (label < netCount) return plainName(nets.at(label));
     const slot = label - netCount;
     let instance = 0;
     for (let step = 1 << 28; step > 0; step >>= 1) if (pinStart[instance + step] <= slot) instance += step;
-    return plainName(`${nameIn(instances, instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);
+    return plainName(`${instances.at(instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);
   }
   return { netCount, nameOf };
 }

@@ -2,6 +2,7 @@
 import { isRectangle } from "../../geometry/polygon.js";
 import { boundsOf, cornersOf, extend } from "../../geometry/rects.js";
 import { compose, orientationOf, oriented, type Transform, transformPoints } from "../../geometry/transform.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
 import { arrayPoint, forEachReference, forEachShape, type GdsCell, gdsKey, type GdsLibrary } from "../gds.js";
@@ -76,10 +77,8 @@ export class GdsPlacer {
     if (placed.isBlank) return;
     const { builder, scale } = this;
     const { cell, masters } = placed;
-    if (placed.size > LARGEST_COPIED) {
-      builder.top.list.reserve(SHAPE * Math.ceil(placed.size));
-      this.draw(cell, oriented(orientation, dx, dy), builder.top);
-    } else {
+    if (placed.size > LARGEST_COPIED) this.draw(cell, oriented(orientation, dx, dy), builder.top);
+    else {
       const master = (masters[orientation] ??= this.addMaster(cell, orientation));
       builder.place(master, Math.round(dx * scale), Math.round(dy * scale));
     }
@@ -119,8 +118,8 @@ export class GdsPlacer {
     const { xx, xy, yx, yy, dx, dy } = transform;
     const magnification = magnificationOf(transform);
     const isSquare = xx === 0 || xy === 0;
-    const { list, bounds } = shapes;
-    const earlier = this.drawn - list.length / SHAPE;
+    const { all, bounds } = shapes;
+    const earlier = this.drawn - all.length / SHAPE;
 
     function polygon(points: ArrayLike<number>, layer: number): void {
       const moved = transformPoints(transform, points);
@@ -130,7 +129,7 @@ export class GdsPlacer {
         checkPolygon(cell, onGrid, builder.step);
       }
       shapes.add(moved, scale, layer);
-      checkDrawn(cell, earlier + list.length / SHAPE);
+      checkDrawn(cell, earlier + all.length / SHAPE);
     }
     forEachShape(
       cell,
@@ -145,9 +144,7 @@ export class GdsPlacer {
         extend(bounds, px, py);
         extend(bounds, qx, qy);
         if (px === qx || py === qy) return;
-        list.push4(Math.min(px, qx), Math.min(py, qy), Math.max(px, qx), Math.max(py, qy));
-        list.push(layer);
-        list.push(-1);
+        shapes.push(Math.min(px, qx), Math.min(py, qy), Math.max(px, qx), Math.max(py, qy), layer, -1);
       },
       (shape) => {
         const layer = layerOf.get(gdsKey([shape.layer, shape.datatype]));
@@ -155,14 +152,19 @@ export class GdsPlacer {
       },
     );
     builder.checkRange(bounds);
-    checkDrawn(cell, (this.drawn = earlier + list.length / SHAPE));
+    checkDrawn(cell, (this.drawn = earlier + all.length / SHAPE));
   }
 }
 
 /** The grid is twice as fine as the file's, so that a path of odd width has its edges on it. */
-export function layoutOfGds(library: GdsLibrary & { top: string }, layers: StackLayer[], edgeStep: number): Layout {
+export function layoutOfGds(
+  library: GdsLibrary & { top: string },
+  layers: StackLayer[],
+  edgeStep: number,
+  shelf?: Shelf,
+): Layout {
   const hierarchy = new GdsHierarchy(library);
-  const builder = new LayoutBuilder(2 * library.unitsPerMicron, edgeStep);
+  const builder = new LayoutBuilder(2 * library.unitsPerMicron, edgeStep, shelf);
   const box = hierarchy.bounds(library.top);
   if (!(box.x0 <= box.x1)) throw new InputError(`cell "${library.top}" is empty`);
   const die = cornersOf(box).map((value) => 2 * value);

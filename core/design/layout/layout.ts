@@ -4,6 +4,9 @@
  */
 import { fracture, isRectangle, stairsOf } from "../../geometry/polygon.js";
 import { type Box, COORDINATE_LIMIT, emptyBox, extend, type Rects } from "../../geometry/rects.js";
+import { listIn, withLists } from "../../support/bulk/long-list.js";
+import { ParkedList } from "../../support/bulk/parked.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
 import type { StackLayer } from "../stack.js";
@@ -27,7 +30,7 @@ export interface Layout {
   /** Around the die and every shape. */
   bounds: Box;
   masters: Master[];
-  /** Four integers each: master, x, y, and where the labels of its pins start in `pinLabels`. */
+  /** Four integers each: master, x, y, and where the labels of its pins start in `pinLabels`. These three may be long lists. */
   instances: Int32Array;
   pinLabels: Int32Array;
   shapes: Shapes;
@@ -54,12 +57,25 @@ const constant = (label: number) => () => label;
 
 /** Turns polygons into `Shapes`. */
 export class ShapeList {
-  readonly list = new IntList();
+  readonly list: IntList;
   readonly bounds = emptyBox();
   pinCount = 0;
   private readonly pieces = new IntList();
 
-  constructor(private readonly owner: LayoutBuilder) {}
+  /** `list` is only the end of `all`, if that is parked. */
+  constructor(
+    private readonly owner: LayoutBuilder,
+    readonly all = new ParkedList(),
+  ) {
+    this.list = all.end;
+  }
+
+  /** It must have area, and the caller sees to `bounds`. */
+  push(x0: number, y0: number, x1: number, y1: number, layer: number, label: number): void {
+    this.list.push3(x0, y0, x1);
+    this.list.push3(y1, layer, label);
+    this.all.relieve();
+  }
 
   /** `points` are a rectangle or a polygon; they are multiplied by `scale` and rounded. */
   add(points: ArrayLike<number>, scale: number, layer: number, label = -1): void {
@@ -81,11 +97,8 @@ export class ShapeList {
     const { pieces } = this;
     pieces.length = 0;
     if (fracture(rounded, this.owner.step, pieces)) this.owner.slanted = true;
-    for (let i = 0; i < pieces.length; i += 4) {
-      this.list.push4(pieces.data[i], pieces.data[i + 1], pieces.data[i + 2], pieces.data[i + 3]);
-      this.list.push(layer);
-      this.list.push(label);
-    }
+    for (let i = 0, { data } = pieces; i < pieces.length; i += 4)
+      this.push(data[i], data[i + 1], data[i + 2], data[i + 3], layer, label);
     this.pinCount = Math.max(this.pinCount, label + 1);
   }
 
@@ -97,10 +110,7 @@ export class ShapeList {
     const y1 = Math.max(ay, by);
     this.cover(x0, y0, x1, y1);
     this.pinCount = Math.max(this.pinCount, label + 1);
-    if (x0 === x1 || y0 === y1) return;
-    this.list.push4(x0, y0, x1, y1);
-    this.list.push(layer);
-    this.list.push(label);
+    if (x0 < x1 && y0 < y1) this.push(x0, y0, x1, y1, layer, label);
   }
 
   cover(x0: number, y0: number, x1: number, y1: number): void {
@@ -112,21 +122,25 @@ export class ShapeList {
 }
 
 export class LayoutBuilder {
-  readonly top = new ShapeList(this);
+  readonly top: ShapeList;
   /** The height of a stair on a slanted edge. */
   readonly step: number;
   slanted = false;
   private readonly masters: Master[] = [];
-  private readonly instances = new IntList();
-  private readonly pinLabels = new IntList();
+  private readonly instances: ParkedList;
+  private readonly pinLabels: ParkedList;
   private size = 0;
   private stairs = 0;
 
-  /** `edgeStep` is in µm. */
+  /** `edgeStep` is in µm. With a `shelf`, the layout lasts only as long as that. */
   constructor(
     readonly unitsPerMicron: number,
     edgeStep: number,
+    shelf?: Shelf,
   ) {
+    const scratch = shelf?.scratch();
+    this.top = new ShapeList(this, new ParkedList(scratch));
+    [this.instances, this.pinLabels] = [new ParkedList(scratch), new ParkedList(scratch)];
     this.step = Math.max(2, Math.round(edgeStep * unitsPerMicron));
   }
 
@@ -141,14 +155,14 @@ export class LayoutBuilder {
   place(master: number, x: number, y: number, labelOf: (pin: number) => number = () => -1): void {
     if (master < 0) return;
     if (!this.share(master, x, y)) return this.copy(master, x, y, labelOf);
-    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.push(labelOf(pin));
+    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.end.push(labelOf(pin));
   }
 
   /** With one label on all its pins. */
   placeOn(master: number, x: number, y: number, label: number): void {
     if (master < 0) return;
     if (!this.share(master, x, y)) return this.copy(master, x, y, constant(label));
-    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.push(label);
+    for (let pin = 0; pin < this.masters[master].pinCount; pin++) this.pinLabels.end.push(label);
   }
 
   /** Adds an instance, unless the master is too large to share. */
@@ -159,17 +173,17 @@ export class LayoutBuilder {
       throw new InputError(`the layout has more than ${MOST_INSTANCES} placed cells`);
     if (shapes.length > SHAPE * LARGEST_MASTER) return false;
     this.size += shapes.length / SHAPE;
-    this.instances.push4(master, x, y, this.pinLabels.length);
+    this.instances.end.push4(master, x, y, this.pinLabels.length);
+    this.instances.relieve();
+    this.pinLabels.relieve();
     return true;
   }
 
   private copy(master: number, x: number, y: number, labelOf: (pin: number) => number): void {
     const { shapes } = this.masters[master];
-    const { list } = this.top;
     for (let at = 0; at < shapes.length; at += SHAPE) {
-      list.push4(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y);
-      list.push(shapes[at + 4]);
-      list.push(shapes[at + 5] < 0 ? -1 : labelOf(shapes[at + 5]));
+      const label = shapes[at + 5] < 0 ? -1 : labelOf(shapes[at + 5]);
+      this.top.push(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y, shapes[at + 4], label);
     }
   }
 
@@ -202,39 +216,42 @@ export class LayoutBuilder {
     outline.add(die, 1, 0);
     const bounds = { ...this.top.bounds };
     extend(bounds, outline.bounds.x0, outline.bounds.y0, outline.bounds.x1, outline.bounds.y1);
-    return {
+    const layout = {
       terminals: () => new Int32Array(0),
       ...rest,
       unitsPerMicron: this.unitsPerMicron,
       die: outline.list.toArray().filter((_, i) => i % SHAPE < 4),
       bounds,
       masters: this.masters,
-      instances: this.instances.view(),
-      pinLabels: this.pinLabels.view(),
-      shapes: this.top.list.view(),
-      size: this.size + this.top.list.length / SHAPE,
+      size: this.size + this.top.all.length / SHAPE,
       edgeError: this.slanted ? this.step / 2 + 1 : 0,
     };
+    const { instances, pinLabels, top } = this;
+    return withLists(layout, {
+      instances: instances.finish(),
+      pinLabels: pinLabels.finish(),
+      shapes: top.all.finish(),
+    });
   }
 }
 
 /** The rectangles of each layer, of the masters and shapes whose boxes are `wanted`. For a small layout, or a small part. */
-export function flatLayers(
-  { layers, instances, masters, shapes }: Layout,
-  wanted: (box: Box) => boolean = () => true,
-): Rects[] {
-  const lists = layers.map(() => new IntList());
+export function flatLayers(layout: Layout, wanted: (box: Box) => boolean = () => true): Rects[] {
+  const lists = layout.layers.map(() => new IntList());
   const add = (from: Shapes, at: number, x: number, y: number) =>
     lists[from[at + 4]].push4(from[at] + x, from[at + 1] + y, from[at + 2] + x, from[at + 3] + y);
-  for (let i = 0; i < instances.length; i += 4) {
-    const { shapes: own, bounds } = masters[instances[i]];
-    const x = instances[i + 1];
-    const y = instances[i + 2];
-    if (!wanted({ x0: bounds.x0 + x, y0: bounds.y0 + y, x1: bounds.x1 + x, y1: bounds.y1 + y })) continue;
-    for (let at = 0; at < own.length; at += SHAPE) add(own, at, x, y);
+  for (const [instances] of listIn(layout, "instances").windows(4)) {
+    for (let i = 0; i < instances.length; i += 4) {
+      const { shapes: own, bounds } = layout.masters[instances[i]];
+      const x = instances[i + 1];
+      const y = instances[i + 2];
+      if (!wanted({ x0: bounds.x0 + x, y0: bounds.y0 + y, x1: bounds.x1 + x, y1: bounds.y1 + y })) continue;
+      for (let at = 0; at < own.length; at += SHAPE) add(own, at, x, y);
+    }
   }
-  for (let at = 0; at < shapes.length; at += SHAPE) {
-    if (wanted({ x0: shapes[at], y0: shapes[at + 1], x1: shapes[at + 2], y1: shapes[at + 3] })) add(shapes, at, 0, 0);
+  for (const [shapes] of listIn(layout, "shapes").windows(SHAPE)) {
+    for (let at = 0; at < shapes.length; at += SHAPE)
+      if (wanted({ x0: shapes[at], y0: shapes[at + 1], x1: shapes[at + 2], y1: shapes[at + 3] })) add(shapes, at, 0, 0);
   }
   return lists.map((list) => list.view());
 }

@@ -1,5 +1,7 @@
 /** The layout that a step sees, with a refusal if it is not finished enough to measure. */
 import type { StepContext } from "../../flow/plugin.js";
+import { listIn, type LongList } from "../../support/bulk/long-list.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { abbreviate, InputError } from "../../support/errors.js";
 import { type PlacedDesign, placedDesignOf } from "../datasets.js";
 import { plainName, SPECIAL } from "../netlist.js";
@@ -14,20 +16,23 @@ export interface LayoutOptions {
   edgeStep?: number;
   /** Take what there is of a design that is mostly unrouted. */
   allowUnrouted?: boolean;
+  /** The step's. The layout then takes little memory, and lasts until the step ends. */
+  shelf?: Shelf;
 }
 
 export const DEFAULT_EDGE_STEP = 0.01;
 
 /** The step must declare `LAYOUT_DATASETS`. */
 export function layoutOf(context: Pick<StepContext, "read" | "find" | "warn">, options: LayoutOptions = {}): Layout {
-  const { edgeStep = DEFAULT_EDGE_STEP, allowUnrouted = false } = options;
+  const { edgeStep = DEFAULT_EDGE_STEP, allowUnrouted = false, shelf } = options;
+  const reading = { lazily: shelf !== undefined };
   const { layers } = context.read("stack");
-  const design = placedDesignOf(context);
+  const design = placedDesignOf(context, reading);
   if (!design) {
-    const gds = context.find("gds");
+    const gds = context.find("gds", reading);
     if (gds?.top === undefined)
       throw new InputError("there is no layout", { hint: "Give read-design a def, or a gds." });
-    return layoutOfGds({ ...gds, top: gds.top }, layers, edgeStep);
+    return layoutOfGds({ ...gds, top: gds.top }, layers, edgeStep, shelf);
   }
 
   const { unrouted, routedCount } = routingState(design);
@@ -51,7 +56,7 @@ export function layoutOf(context: Pick<StepContext, "read" | "find" | "warn">, o
   if (unrouted.length > 0)
     context.warn(`${unrouted.length} nets are not routed, so the layout lacks their wires: ${abbreviate(unrouted)}`);
   warnOfUnplaced(context, design);
-  return layoutOfDef(design, layers, edgeStep);
+  return layoutOfDef(design, layers, edgeStep, shelf);
 }
 
 /** The layout for work on the layers inside cells, to which it does not matter whether the wires are there. */
@@ -62,7 +67,7 @@ export function cellsLayoutOf(context: Pick<StepContext, "read" | "find" | "warn
 }
 
 function warnOfUnplaced({ warn }: Pick<StepContext, "warn">, { netlist, placement }: PlacedDesign): void {
-  const unplaced = netlist.instances.filter((_, i) => !isPlaced(placement.status[i])).map(plainName);
+  const unplaced = namesWhere(listIn(netlist, "instances"), placement.status, (status) => !isPlaced(status));
   if (unplaced.length > 0) warn(`${unplaced.length} cells are not placed and are left out: ${abbreviate(unplaced)}`);
 }
 
@@ -74,7 +79,8 @@ export function isRouted(design: PlacedDesign): boolean {
 
 /** The signal nets that join several pins with no wire, and the number of those that have wires. */
 function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[]; routedCount: number } {
-  const pins = new Int32Array(netlist.nets.length);
+  const names = listIn(netlist, "nets");
+  const pins = new Int32Array(names.length);
   const { net: nets, flags } = netlist.connections;
   for (let row = 0; row < nets.length; row++) pins[nets[row]] += flags[row] & SPECIAL ? 0 : 1;
   let routedCount = 0;
@@ -83,5 +89,11 @@ function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[];
     if (!special) routedCount++;
     pins[net] = 0;
   }
-  return { unrouted: netlist.nets.filter((_, net) => pins[net] > 1).map(plainName), routedCount };
+  return { unrouted: namesWhere(names, pins, (count) => count > 1), routedCount };
+}
+
+function namesWhere(names: LongList<string[]>, values: ArrayLike<number>, fits: (value: number) => boolean): string[] {
+  const found: string[] = [];
+  for (let i = 0; i < values.length; i++) if (fits(values[i])) found.push(plainName(names.at(i)));
+  return found;
 }

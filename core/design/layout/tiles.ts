@@ -1,8 +1,11 @@
 /** Cuts a layout into tiles that stand alone: a tile holds all that it needs and nothing of where it is. */
-import { forEachSquare, type Grid, gridOver, squareOf } from "../../geometry/grid.js";
-import { type Box, grown, pushClipped, type Rects, rectsOf } from "../../geometry/rects.js";
+import { type Grid, gridOver, squareOf } from "../../geometry/grid.js";
+import { type Box, grown, pushClipped, type Rects } from "../../geometry/rects.js";
+import type { Bins } from "../../support/bulk/bins.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
+import { fileInstances, fileShapes, Filing } from "./filing.js";
 import { type Layout, SHAPE, type Shapes } from "./layout.js";
 
 /** Coordinates are relative to the tile's lower left corner, and labels are numbered within the tile. */
@@ -30,17 +33,19 @@ export function windowOf({ size }: Tile): Box {
 
 export class Tiling {
   readonly grid: Grid;
+  /** For each tile: an instance's master, x, y and the labels of its pins; and rows of `SHAPE` integers. */
   private readonly instances: Bins;
   private readonly shapes: Bins;
   private readonly labels = new Numbering();
   private readonly masters = new Numbering();
 
-  /** With no `size`, it is a power of two that suits the layout's density. */
+  /** With no `size`, it is a power of two that suits the layout's density. With a `shelf`, the tiles wait there. */
   constructor(
     private readonly layout: Layout,
     size?: number,
+    shelf?: Shelf,
   ) {
-    const { bounds, instances, masters, shapes } = layout;
+    const { bounds } = layout;
     const [width, height] = [bounds.x1 - bounds.x0, bounds.y1 - bounds.y0];
     const wanted = Math.min(
       Math.sqrt((width * height * RECTANGLES_A_TILE) / (layout.size + 1)),
@@ -52,17 +57,9 @@ export class Tiling {
         hint: "Use larger tiles.",
       });
     }
-    const boxes = rectsOf(masters.map((master) => master.bounds));
-    this.instances = new Bins(grid);
-    for (let at = 0; at < instances.length; at += 4) {
-      const box = 4 * instances[at];
-      const x = instances[at + 1];
-      const y = instances[at + 2];
-      this.instances.add(at, boxes[box] + x, boxes[box + 1] + y, boxes[box + 2] + x, boxes[box + 3] + y);
-    }
-    this.shapes = new Bins(grid);
-    for (let at = 0; at < shapes.length; at += SHAPE)
-      this.shapes.add(at, shapes[at], shapes[at + 1], shapes[at + 2], shapes[at + 3]);
+    const scratch = shelf?.scratch();
+    this.instances = fileInstances(layout, new Filing(grid, scratch));
+    this.shapes = fileShapes(layout, new Filing(grid, scratch));
   }
 
   get count(): number {
@@ -74,31 +71,25 @@ export class Tiling {
     const { layout } = this;
     const { x0, y0 } = squareOf(this.grid, index);
     const { labels, masters } = this;
-    const all = layout.instances;
-    const members = this.instances.in(index);
-    const [instances, pinLabels] = [new Int32Array(4 * members.length), new IntList(4 * members.length + 1)];
-    for (let i = 0; i < members.length; i++) {
-      const at = members[i];
-      instances[4 * i] = masters.id(all[at]);
-      instances[4 * i + 1] = all[at + 1] - x0;
-      instances[4 * i + 2] = all[at + 2] - y0;
-      instances[4 * i + 3] = pinLabels.length;
-      for (let pin = all[at + 3], end = pin + layout.masters[all[at]].pinCount; pin < end; pin++)
-        pinLabels.push(labels.id(layout.pinLabels[pin]));
+    const rows = this.instances.in(index);
+    const [instances, pinLabels] = [new IntList(2 * rows.length + 4), new IntList(rows.length + 1)];
+    for (let at = 0; at < rows.length;) {
+      instances.push4(masters.id(rows[at]), rows[at + 1] - x0, rows[at + 2] - y0, pinLabels.length);
+      const end = at + 3 + layout.masters[rows[at]].pinCount;
+      for (at += 3; at < end; at++) pinLabels.push(labels.id(rows[at]));
     }
 
     const tile: Tile = {
       size: this.grid.size,
       layerCount: layout.layers.length,
       masters: Array.from(masters.finish(), (master) => layout.masters[master].shapes),
-      instances,
+      instances: instances.view(),
       pinLabels: pinLabels.view(),
       shapes: new Int32Array(0),
     };
-    const [window, own, from] = [windowOf(tile), this.shapes.in(index), layout.shapes];
-    const shapes = new IntList(SHAPE * own.length + 4);
-    for (let i = 0; i < own.length; i++) {
-      const at = own[i];
+    const [window, from] = [windowOf(tile), this.shapes.in(index)];
+    const shapes = new IntList(from.length + 4);
+    for (let at = 0; at < from.length; at += SHAPE) {
       if (!pushClipped(shapes, window, from[at] - x0, from[at + 1] - y0, from[at + 2] - x0, from[at + 3] - y0))
         continue;
       shapes.push(from[at + 4]);
@@ -134,34 +125,6 @@ class Numbering {
     for (let i = 0; i < met.length; i++) this.numbers.data[met[i]] = 0;
     this.met.length = 0;
     return met;
-  }
-}
-
-/** The items that touch each square. */
-class Bins {
-  private readonly lists: (IntList | undefined)[];
-  /** The inside of a square that the last item touched, and its list. The next item is nearly always there too. */
-  private inside = { x0: 0, y0: 0, x1: 0, y1: 0 };
-  private list = new IntList();
-
-  constructor(private readonly grid: Grid) {
-    this.lists = new Array<IntList | undefined>(grid.columns * grid.rows);
-  }
-
-  add(item: number, x0: number, y0: number, x1: number, y1: number): void {
-    const { inside } = this;
-    if (x0 > inside.x0 && y0 > inside.y0 && x1 < inside.x1 && y1 < inside.y1) this.list.push(item);
-    else this.spread(item, { x0, y0, x1, y1 });
-  }
-
-  in(square: number): Int32Array {
-    return this.lists[square]?.view() ?? new Int32Array(0);
-  }
-
-  private spread(item: number, box: Box): void {
-    let last = 0;
-    forEachSquare(this.grid, box, (square) => (this.list = this.lists[(last = square)] ??= new IntList()).push(item));
-    this.inside = squareOf(this.grid, last);
   }
 }
 

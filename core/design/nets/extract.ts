@@ -12,6 +12,7 @@ import { clipped, type Rects, shifted } from "../../geometry/rects.js";
 import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
 import { hashOfValue } from "../../store/codec.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { IntList, obtain, sum } from "../../support/lists.js";
 import type { Layout } from "../layout/layout.js";
 import type { Tiling } from "../layout/tiles.js";
@@ -35,7 +36,7 @@ export interface NetRects {
 
 export type Slabs = NetRects & Pick<Pieces, "whole">;
 
-/** The box around each group of cuts on a layer, its net, and its number of cuts. */
+/** The box around each group of cuts on a layer, its net, and its number of cuts. They may be long lists. */
 export interface CutLayer extends NetRects {
   counts: Int32Array;
 }
@@ -53,7 +54,7 @@ export async function extractNets(
   layout: Layout,
   tiling: Tiling,
   tasks: Tasks,
-  { columns = false } = {},
+  { columns = false, shelf }: { columns?: boolean; shelf?: Shelf } = {},
 ): Promise<Extraction> {
   const { grid } = tiling;
   const texts = new Map<number, Layout["texts"]>();
@@ -91,13 +92,13 @@ export async function extractNets(
         firstNet: 0,
       }),
   });
-  return new Extraction(layout, grid, tiles, partAt);
+  return new Extraction(layout, grid, tiles, partAt, shelf);
 }
 
 type Direction = "rows" | "columns";
 
 /** The slabs that stay in memory: as many as a few rows of tiles have, for those who look at each with its neighbours, or this many. */
-const [ROWS_HELD, SLABS_HELD] = [2, 1 << 22];
+const [ROWS_HELD, SLABS_HELD] = [2, 1 << 21];
 const NOWHERE = 0x7fffffff;
 
 export class Extraction {
@@ -122,6 +123,8 @@ export class Extraction {
     readonly grid: Grid,
     private readonly tiles: PlacedTile[],
     private readonly partAt: PartAt<TilePart>,
+    /** What is made from it waits here, if it is large. */
+    readonly shelf?: Shelf,
   ) {
     let [polygonCount, netCount] = [0, 0];
     for (const tile of tiles) {
@@ -219,6 +222,7 @@ export class Extraction {
     return obtain(this.cutLayers, layer, () =>
       groupCuts(layer, {
         grid: this.grid,
+        shelf: this.shelf,
         tiles: this.tiles,
         polygons: this.polygons,
         netIn: (tile, polygon) => this.netIn(tile, polygon),

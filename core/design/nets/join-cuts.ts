@@ -1,22 +1,34 @@
 /** The groups of cuts of a whole layer, from those of its tiles. */
 import { type Grid, squareOf } from "../../geometry/grid.js";
-import type { Rects } from "../../geometry/rects.js";
-import { orderRows, pickRows } from "../../geometry/sort.js";
+import { RowSorter } from "../../geometry/row-sorter.js";
+import { orderRows, pickColumns, pickRows } from "../../geometry/sort.js";
 import type { UnionFind } from "../../geometry/union-find.js";
+import { ListWriter } from "../../support/bulk/list-writer.js";
+import { withLists } from "../../support/bulk/long-list.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { IntList, obtain } from "../../support/lists.js";
 import { CUT, CUT_COUNT, CUT_LAYER, CUT_LOWER, CUT_UPPER, CutGroups, type TileGroups } from "./cut-groups.js";
 import type { CutLayer, PlacedTile } from "./extract.js";
 
 interface Stitched {
   grid: Grid;
+  shelf?: Shelf;
   tiles: PlacedTile[];
   polygons: UnionFind;
   netIn: (tile: PlacedTile, polygon: number) => number;
   groupsIn: (tile: number, part: number) => TileGroups;
 }
 
-export function groupCuts(layer: number, { grid, tiles, polygons, netIn, groupsIn }: Stitched): CutLayer {
-  const [rects, counts, nets] = [new IntList(), new IntList(), new IntList()];
+/** A finished group: its box, its number of cuts and its net. */
+const [GROUP, COUNT, NET] = [6, 4, 5];
+
+export function groupCuts(layer: number, { grid, shelf, tiles, polygons, netIn, groupsIn }: Stitched): CutLayer {
+  const sorter = new RowSorter(GROUP, [1, 0], shelf?.scratch());
+  const finish = (rows: Int32Array, at: number, x0: number, y0: number, net: number) => {
+    sorter.rows.push3(rows[at] + x0, rows[at + 1] + y0, rows[at + 2] + x0);
+    sorter.rows.push3(rows[at + 3] + y0, rows[at + CUT_COUNT], net);
+    sorter.relieve();
+  };
   /** The groups that may go on in another tile, and the net of each. */
   const [open, openNets] = [new CutGroups(), new IntList()];
   const add = (row: Int32Array, lower: number, upper: number, net: number) => {
@@ -37,11 +49,7 @@ export function groupCuts(layer: number, { grid, tiles, polygons, netIn, groupsI
     const part = tile.layers[layer].groups;
     if (part === undefined) return;
     const { rows: own, closed } = groupsIn(index, part);
-    for (let at = 0; at < CUT * closed; at += CUT) {
-      rects.push4(own[at] + x0, own[at + 1] + y0, own[at + 2] + x0, own[at + 3] + y0);
-      counts.push(own[at + CUT_COUNT]);
-      nets.push(netIn(tile, own[at + CUT_UPPER]));
-    }
+    for (let at = 0; at < CUT * closed; at += CUT) finish(own, at, x0, y0, netIn(tile, own[at + CUT_UPPER]));
     for (let at = CUT * closed; at < own.length; at += CUT) {
       placeRow(own, at);
       add(row, global(own[at + CUT_LOWER]), global(own[at + CUT_UPPER]), netIn(tile, own[at + CUT_UPPER]));
@@ -64,26 +72,24 @@ export function groupCuts(layer: number, { grid, tiles, polygons, netIn, groupsI
     for (const a of lower) for (const b of upper) add(row, a, b, net);
 
   const joined = open.rows.view();
-  for (let at = 0; at < joined.length; at += CUT) {
-    rects.push4(joined[at], joined[at + 1], joined[at + 2], joined[at + 3]);
-    counts.push(joined[at + CUT_COUNT]);
+  for (let at = 0; at < joined.length; at += CUT) finish(joined, at, 0, 0, openNets.data[at / CUT]);
+
+  const [rects, counts, nets] = [0, 1, 2].map(() => new ListWriter<Int32Array>("Int32Array", shelf));
+  for (const rows of sorter.sorted()) {
+    breakTies(rows);
+    rects.append(pickColumns(rows, GROUP, 0, 4));
+    counts.append(pickColumns(rows, GROUP, COUNT, 1));
+    nets.append(pickColumns(rows, GROUP, NET, 1));
   }
-  nets.append(openNets.view());
-  const order = orderByCorners(rects.view());
-  return {
-    rects: pickRows(rects.view(), 4, order),
-    counts: pickRows(counts.view(), 1, order),
-    nets: pickRows(nets.view(), 1, order),
-  };
+  return withLists({}, { rects: rects.finish(), counts: counts.finish(), nets: nets.finish() });
 }
 
-/** By y0, x0, y1 and x1. Few share their first corner, so only those are sorted by the second. */
-function orderByCorners(rects: Rects): Int32Array {
-  const order = orderRows(rects, 4, [1, 0]);
-  const gap = (a: number, b: number, side: number) => rects[4 * a + side] - rects[4 * b + side];
-  for (let from = 0, to = 1; from < order.length; from = to++) {
-    while (to < order.length && gap(order[from], order[to], 0) === 0 && gap(order[from], order[to], 1) === 0) to++;
-    if (to > from + 1) order.subarray(from, to).sort((a, b) => gap(a, b, 3) || gap(a, b, 2));
+/** Few groups share their first corner, so only those are sorted by the second. */
+function breakTies(rows: Int32Array): void {
+  for (let from = 0, to = GROUP; from < rows.length; from = to, to += GROUP) {
+    while (to < rows.length && rows[to] === rows[from] && rows[to + 1] === rows[from + 1]) to += GROUP;
+    if (to === from + GROUP) continue;
+    const tied = rows.subarray(from, to);
+    tied.set(pickRows(tied, GROUP, orderRows(tied, GROUP, [3, 2, COUNT])));
   }
-  return order;
 }

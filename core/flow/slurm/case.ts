@@ -4,6 +4,7 @@
  */
 import { mkdtempSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { saveBlob } from "../../store/blobs.js";
 import { decode, encode } from "../../store/codec.js";
 import type { StepRecord, StoredResult } from "../../store/records.js";
 import { type NewResult, Store } from "../../store/store.js";
@@ -33,19 +34,18 @@ export interface CaseInput {
 
 export interface CaseOutput {
   /** Their blobs are in the spool. */
-  made: (Pick<StepOutcome, "id" | "seconds" | "tasks"> & { result: Omit<NewResult, "blobs"> })[];
+  made: (Pick<StepOutcome, "id" | "seconds" | "tasks"> & { result: NewResult })[];
   failed?: { id: string; failure: Failure };
 }
 
-export function hashesOf({ datasets, files, sections }: StepRecord): string[] {
-  return [...Object.values(datasets), ...Object.values(files), sections].filter((hash) => hash !== null);
+export function hashesOf({ datasets, files, sections, runs = {} }: StepRecord): string[] {
+  const own = [...Object.values(datasets), ...Object.values(files), sections].filter((hash) => hash !== null);
+  return [...own, ...Object.values(runs).flat()];
 }
 
-export function saveFrom(spool: Spool, store: Store, result: Omit<NewResult, "blobs">): StoredResult {
-  return store.saveResult({
-    ...result,
-    blobs: new Map(hashesOf(result.record).map((hash) => [hash, spool.blob(hash)])),
-  });
+export function saveFrom(spool: Spool, store: Store, result: NewResult): StoredResult {
+  for (const hash of hashesOf(result.record)) saveBlob(store.db, hash, spool.blob(hash));
+  return store.saveResult(result);
 }
 
 class ScratchStore extends Store {
@@ -108,8 +108,8 @@ export async function runCase(
         output.failed = { id, failure: toFailure(error) };
       });
       if (!made || !store.last) return undefined;
-      const { blobs, ...result } = store.last;
-      for (const [hash, bytes] of blobs) spool.putBlob(hash, bytes);
+      const result = store.last;
+      for (const hash of hashesOf(result.record)) spool.putBlob(hash, store.blob(hash));
       output.made.push({ id, result, tasks: made.tasks, seconds: Math.round(performance.now() - started) / 1000 });
       return made.result;
     });

@@ -8,7 +8,7 @@ import {
   SPECIAL,
   SYNTHESIZED,
 } from "../../design/netlist.js";
-import { type NetRecord, WiringBuilder } from "../../design/routing.js";
+import type { NetRecord, WiringBuilder } from "../../design/routing.js";
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { Components } from "./components.js";
@@ -19,7 +19,6 @@ import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wir
 export class Nets {
   readonly pinNames = new Interner();
   readonly globals: GlobalConnection[] = [];
-  readonly wiring = new WiringBuilder();
   private readonly index = new NameIndex();
   readonly names = this.index.names;
   /** Net, instance, pin and flags of each connection. */
@@ -28,6 +27,7 @@ export class Nets {
   constructor(
     private readonly reader: DefReader,
     private readonly components: Components,
+    readonly wiring: WiringBuilder,
   ) {}
 
   /** The number of a net, which is added if it is new. */
@@ -53,9 +53,10 @@ export class Nets {
   logs(): Logs {
     const { index, pinNames, globals, wiring } = this;
     const wires: Log<Uint8Array> = {
-      length: () => wiring.build().packed.length,
-      since: (length) => wiring.build().packed.subarray(length),
+      length: () => wiring.recent().length,
+      since: (length) => wiring.recent().subarray(length),
       append: (records) => wiring.addPacked(records),
+      relieve: () => wiring.relieve(),
     };
     return {
       names: [

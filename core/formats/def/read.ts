@@ -2,7 +2,7 @@
 import { type Liberty, libertyCells } from "../../design/liberty.js";
 import type { DefDesign } from "../../design/datasets.js";
 import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
-import type { Routing } from "../../design/routing.js";
+import { type Routing, WiringBuilder } from "../../design/routing.js";
 import type { Library, Technology } from "../../design/technology.js";
 import type { Memo } from "../../flow/task.js";
 import type { Input } from "../../support/chunks.js";
@@ -19,6 +19,8 @@ import { Replay } from "./replay.js";
 const OTHER_SECTIONS =
   /^(PROPERTYDEFINITIONS|REGIONS|PINPROPERTIES|BLOCKAGES|SCANCHAINS|GROUPS|IOTIMINGS|CONSTRAINTS|ASSERTIONS)$/;
 const OTHER_STATEMENTS = /^(NAMESCASESENSITIVE|TECHNOLOGY|TRACKS|GCELLGRID|COMPONENTMASKSHIFT)$/;
+
+type DefInput = Input & { memo?: Memo };
 
 class DefFile {
   private name = "";
@@ -37,9 +39,9 @@ class DefFile {
 
   constructor(
     private readonly reader: DefReader,
-    memo?: Memo,
+    { memo, shelf }: DefInput,
   ) {
-    this.nets = new Nets(reader, this.components);
+    this.nets = new Nets(reader, this.components, new WiringBuilder(shelf));
     const [a, b] = [this.components.logs(reader), this.nets.logs()];
     const logs = { names: [...a.names, ...b.names], others: [...a.others, ...b.others] };
     this.replay = memo && new Replay(reader.tokens, memo, logs, reader);
@@ -125,7 +127,7 @@ class DefFile {
       },
       floorplan,
       placement: components.placement(pins.map((pin) => pin.placement)),
-      routing: { ...this.definitions, ...nets.wiring.build() },
+      routing: nets.wiring.build(this.definitions),
       def: reader.frame,
     };
   }
@@ -133,7 +135,7 @@ class DefFile {
 
 /** With a `memo`, a large file that has changed a little is read several times as fast. */
 export function readDef(
-  source: Input & { memo?: Memo },
+  source: DefInput,
   lef: { technology: Technology; library: Library; liberty?: Liberty },
   warnings: Warnings,
 ): DefDesign {
@@ -141,7 +143,7 @@ export function readDef(
   if (tokens.atEnd()) throw emptyFile(source.file);
   const reader = new DefReader(tokens, lef.technology, lef.library, warnings);
   reader.timed = lef.liberty && new Set(libertyCells(lef.liberty).keys());
-  const file = new DefFile(reader, source.memo);
+  const file = new DefFile(reader, source);
   for (tokens.inside = "the design"; !tokens.accept("END"); tokens.inside = "the design, before END DESIGN")
     file.read();
   tokens.expect("DESIGN");

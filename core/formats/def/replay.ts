@@ -16,6 +16,8 @@ export interface Log<Items = unknown> {
   length(): number;
   since(length: number): Items;
   append(items: Items): void;
+  /** What it has so far will not be asked for again. */
+  relieve?(): void;
 }
 
 export function logOfInts(list: IntList): Log<Int32Array> {
@@ -83,6 +85,7 @@ export class Replay {
     const { tokens, logs, around } = this;
     let [record, definitions] = [0, undefined as unknown];
     while (!tokens.at("END")) {
+      for (const log of logs) log.relieve?.();
       const text = this.stretchAhead();
       const [first, end] = [record, tokens.nextStart + (text?.length ?? SHORTEST_STRETCH)];
       const known =

@@ -8,6 +8,7 @@ import {
   type GdsProperties,
   type GdsShape,
 } from "../../design/gds.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { chunksOf, type Input } from "../../support/chunks.js";
 import { InputError, type Warnings } from "../../support/errors.js";
 import { Records } from "./cursor.js";
@@ -32,7 +33,7 @@ export function readGds(input: Input, warnings: Warnings): GdsLibrary {
     throw new InputError(fault, { where: { file }, hint: "Give a GDSII or OASIS file, plain or gzipped." });
   }
   const records = new Records(file, window, warnings);
-  const reader = new CellReader(records);
+  const reader = new CellReader(records, input.shelf);
   const library: GdsLibrary = { name: "", unitsPerMicron: 0, cells: [] };
   records.next();
   while (records.next() !== RECORD.ENDLIB) {
@@ -87,14 +88,17 @@ class CellReader implements GdsShape {
   private readonly children = new Set<string>();
   private readonly limits: Limits;
 
-  constructor(private readonly records: Records) {
+  constructor(
+    private readonly records: Records,
+    private readonly shelf?: Shelf,
+  ) {
     this.limits = new Limits(records);
   }
 
   read(): GdsCell {
     const { records, limits } = this;
     if (records.next() !== RECORD.STRNAME) throw records.unexpected();
-    const cell = new GdsCellBuilder((records.cell = records.text()));
+    const cell = new GdsCellBuilder((records.cell = records.text()), this.shelf);
     limits.addCell();
     limits.addName(cell.name);
     this.children.clear();

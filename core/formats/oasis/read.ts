@@ -14,6 +14,7 @@ import {
   type GdsShape,
   packedSize,
 } from "../../design/gds.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { chunksOf, type Input } from "../../support/chunks.js";
 import { InputError, Warnings } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
@@ -41,7 +42,7 @@ export function readOasis(input: Input, warnings: Warnings): GdsLibrary {
     );
 
   const second = open(input, warnings);
-  const builder = new Builder(second, survey.tables);
+  const builder = new Builder(second, survey.tables, input.shelf);
   readRecords(second, builder);
   return { name: "LIB", unitsPerMicron, cells: builder.finish() };
 }
@@ -138,13 +139,14 @@ class Builder implements Listener {
   constructor(
     private readonly cursor: Cursor,
     private readonly tables: Tables,
+    private readonly shelf?: Shelf,
   ) {
     this.limits = new Limits(cursor);
   }
 
   cell(name: Name): void {
     this.finish();
-    this.current = new GdsCellBuilder(this.lookUp("CELLNAME", name));
+    this.current = new GdsCellBuilder(this.lookUp("CELLNAME", name), this.shelf);
     this.cursor.cell = `"${this.current.name}"`;
     this.limits.addName(this.current.name);
     this.children.clear();
