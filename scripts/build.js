@@ -1,51 +1,41 @@
 /** Compiles the package into dist/, and records the hash of its code, which is part of every cache key. */
-import { execFileSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { build as bundle } from "rolldown";
+import { bundle } from "./bundle.js";
+import { compileKernels } from "./kernels.js";
 import { root, sourceStamp } from "./stamp.js";
 
-const KERNELS = ["core/geometry/voronoi/assembly/strips", "core/faults/assembly/meter", "core/litho/assembly/fourier"];
-const KERNEL_OPTIONS = [
-  "-O3 --runtime stub --enable simd --uncheckedBehavior always --use abort= --noAssert --disableWarning 112",
-  "--transform ./scripts/inline.js",
-].flatMap((options) => options.split(" "));
-const VIEWER = "core/report/browser/viewer";
 const STYLES = "core/report/report.css";
-
-function compile(compiler, ...args) {
-  try {
-    execFileSync(process.execPath, [createRequire(import.meta.url).resolve(compiler), ...args], {
-      cwd: root,
-      stdio: ["ignore", 2, 2],
-    });
-  } catch {
-    process.exit(1); // The compiler has said why.
-  }
-}
 
 const dist = join(root, "dist");
 const stamp = sourceStamp();
-rmSync(join(dist, "source-stamp"), { force: true });
-compile("typescript/bin/tsc", "--project", ".");
-await bundle({
-  cwd: root,
-  input: `${VIEWER}.ts`,
-  experimental: { attachDebugInfo: "none" },
-  output: { file: join(dist, `${VIEWER}.js`), comments: false },
-});
-for (const kernel of KERNELS)
-  compile("assemblyscript/bin/asc.js", `${kernel}.ts`, "--outFile", `dist/${kernel}.wasm`, ...KERNEL_OPTIONS);
+mkdirSync(dist, { recursive: true });
+for (const old of ["source-stamp", "chunks"]) rmSync(join(dist, old), { recursive: true, force: true });
+const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+const declared = once(spawn(process.execPath, [tsc, "--project", "."], { cwd: root, stdio: ["ignore", 2, 2] }), "exit");
+await bundle(dist);
+await compileKernels();
 copyFileSync(join(root, STYLES), join(dist, STYLES));
+if ((await declared)[0] !== 0) process.exit(1); // The compiler has said why.
 
 const hash = createHash("sha256").update(readFileSync(join(root, "package.json")));
 for (const file of readdirSync(dist, { recursive: true }).sort()) {
-  if (!/^(core|plugins)\b/.test(file)) continue;
   const hasSource = existsSync(join(root, file.replace(/\.(js|d\.ts|wasm)$/, ".ts")));
-  if (!hasSource) rmSync(join(dist, file), { recursive: true, force: true });
+  if (/^(core|plugins)\b/.test(file) && !hasSource) rmSync(join(dist, file), { recursive: true, force: true });
   else if (/\.(js|wasm|css)$/.test(file)) hash.update(readFileSync(join(dist, file)));
 }
 // Built-in kits are read through the code, so a change to one is a change to it.

@@ -12,8 +12,8 @@ export function sourceStamp() {
   for (const file of [
     "package.json",
     "tsconfig.json",
-    "scripts/build.js",
-    "scripts/inline.js",
+    "package-lock.json",
+    ...["build", "bundle", "inline", "kernels", "precompile"].map((name) => `scripts/${name}.js`),
     ...["core", "plugins", "flows/kits"].flatMap(under),
   ].sort()) {
     if (statSync(join(root, file)).isFile()) hash.update(file).update(readFileSync(join(root, file)));

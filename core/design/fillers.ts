@@ -1,5 +1,5 @@
 /** Fillers are taken out for cells to move, and put back in the gaps. Lengths are DEF units. */
-import { subtract } from "../geometry/subtract.js";
+import { subtract } from "../geometry/booleans.js";
 import { type Box, boxAt, boxesOf, forEachTouch, rectsOf } from "../geometry/rects.js";
 import { pickRows } from "../geometry/sort.js";
 import { Interner, obtain } from "../support/lists.js";

@@ -157,7 +157,10 @@ export class GdsCellBuilder {
       return;
     }
     references[at] = child;
-    references.set([Number(mirror), magnification, angle, this.keep(properties)], at + 3);
+    references[at + 3] = Number(mirror);
+    references[at + 4] = magnification;
+    references[at + 5] = angle;
+    references[at + 6] = this.keep(properties);
     if (array) references.set([array.columns, array.rows, ...array.columnEnd, ...array.rowEnd], at + 7);
     this.referencesEnd += REFERENCE_SIZE;
   }
@@ -279,16 +282,22 @@ export function* referencesOf(cell: GdsCell): Generator<GdsReference> {
       yield referenceAt(cell, references, at);
 }
 
-/** For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. */
+/**
+ * For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. With
+ * `geometryOnly`, those with properties go to `copy` too: each cell of a routed block may have its name as one.
+ */
 export function forEachReference(
   cell: GdsCell,
   copy: (child: number, orientation: number, x: number, y: number) => void,
   other: (reference: GdsReference) => void,
+  geometryOnly = false,
 ): void {
-  for (const references of referenceStretches(cell)) {
-    for (let at = 0; at < references.length; at += referenceSize(references, at)) {
-      if (references[at] < 0) copy(~references[at] >> 3, ~references[at] & 7, references[at + 1], references[at + 2]);
-      else other(referenceAt(cell, references, at));
+  for (const rows of referenceStretches(cell)) {
+    for (let at = 0; at < rows.length; at += referenceSize(rows, at)) {
+      if (rows[at] < 0) copy(~rows[at] >> 3, ~rows[at] & 7, rows[at + 1], rows[at + 2]);
+      else if (geometryOnly && rows[at + 4] === 1 && rows[at + 5] % 90 === 0 && rows[at + 7] === 0)
+        copy(rows[at], 4 * rows[at + 3] + ((rows[at + 5] / 90) & 3), rows[at + 1], rows[at + 2]);
+      else other(referenceAt(cell, rows, at));
     }
   }
 }

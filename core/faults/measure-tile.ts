@@ -13,9 +13,10 @@ import type { AreaCurve, SizeLaw } from "../design/critical-area.js";
 import { defineTask } from "../flow/task.js";
 import { type Grid, squareAt } from "../geometry/grid.js";
 import { boxesOf, type Rects } from "../geometry/rects.js";
-import { orderRows, pickRows } from "../geometry/sort.js";
+import { orderRows, pickColumns, pickRows } from "../geometry/sort.js";
 import { type DiagramKernel, traceIn } from "../geometry/voronoi/diagram.js";
 import type { Sites } from "../geometry/voronoi/sites.js";
+import { IntList } from "../support/lists.js";
 import { instantiate } from "../support/wasm.js";
 import { type Sizes, sizesOf } from "./size-law.js";
 
@@ -29,7 +30,7 @@ export interface TileJob {
   unitsPerMicron: number;
 }
 
-/** For each net or pair, in order: its weight, its smallest fatal size, and twice the x and y of that defect's centre. */
+/** For each net or pair: its weight, its smallest fatal size, and twice the x and y of that defect's centre. */
 export interface VictimRows {
   net: Int32Array;
   other: Int32Array;
@@ -77,31 +78,35 @@ class Meter {
     traceIn(kernel, sites, boxesOf(windows), grid.size);
 
     const knots = new Float64Array(kernel.memory.buffer, kernel.knotsAt(), KNOT * kernel.collectKnots());
-    const used: number[] = [];
-    for (let at = 0; at < knots.length; at += KNOT) if (knots[at + 1] !== 0 || knots[at + 2] !== 0) used.push(at);
-    used.sort((a, b) => knots[a] - knots[b]);
-    const [at, linear, quadratic] = [0, 1, 2].map((column) => new Float64Array(used.map((row) => knots[row + column])));
-
-    const count = kernel.victimCount();
-    const rows = new Float64Array(kernel.memory.buffer, kernel.victimsAt(), VICTIM * count);
-    const pairs = new Int32Array(2 * count);
-    for (let i = 0; i < pairs.length; i++) pairs[i] = rows[VICTIM * (i >> 1) + (i & 1)];
-    const order = orderRows(pairs, 2, [0, 1]);
-    const filled = <List extends Int32Array | Float64Array>(list: List, column: number) => {
-      for (let row = 0; row < count; row++) list[row] = rows[VICTIM * order[row] + column];
-      return list;
-    };
-    const [net, other, size, x, y] = [0, 1, 3, 4, 5].map((column) => filled(new Int32Array(count), column));
-    return {
-      curve: { knots: at, linear, quadratic },
-      heat,
-      victims: { net, other, weight: filled(new Float64Array(count), 2), size, x, y },
-    };
+    const victims = new Float64Array(kernel.memory.buffer, kernel.victimsAt(), VICTIM * kernel.victimCount());
+    return { curve: curveOf(knots), heat, victims: victimsOf(victims) };
   }
 
   private weightOf(area: number): number {
     return Math.round((area / this.job.sizes.peak) * WEIGHT_STEPS);
   }
+}
+
+function curveOf(table: Float64Array): AreaCurve {
+  const [used, keys] = [new IntList(), new IntList()];
+  for (let at = 0; at < table.length; at += KNOT) {
+    if (table[at + 1] === 0 && table[at + 2] === 0) continue;
+    used.push(at / KNOT);
+    keys.push(table[at] - 2 ** 31);
+  }
+  const rows = pickRows(used.view(), 1, orderRows(keys.view(), 1, [0]));
+  const [knots, linear, quadratic] = [0, 1, 2].map((column) =>
+    Float64Array.from(rows, (row) => table[KNOT * row + column]),
+  );
+  return { knots, linear, quadratic };
+}
+
+function victimsOf(table: Float64Array): VictimRows {
+  const rows = new Int32Array(table);
+  const [net, other, size, x, y] = [0, 1, 3, 4, 5].map((column) => pickColumns(rows, VICTIM, column, 1));
+  const weight = new Float64Array(net.length);
+  for (let i = 0; i < weight.length; i++) weight[i] = table[VICTIM * i + 2];
+  return { net, other, weight, size, x, y };
 }
 
 let meter: Meter | undefined;

@@ -1,10 +1,10 @@
 /** The transistors of a layout, found tile by tile. Lengths are layout units. */
 import type { Layout } from "../design/layout/layout.js";
-import { flatten, type Tile, type Tiling } from "../design/layout/tiles.js";
+import { flatten } from "../design/layout/flatten.js";
+import type { Tile, Tiling } from "../design/layout/tiles.js";
 import { defineTask, type Tasks } from "../flow/task.js";
 import { squareOf } from "../geometry/grid.js";
-import { merge } from "../geometry/merge.js";
-import { intersect } from "../geometry/subtract.js";
+import { intersect, merge } from "../geometry/booleans.js";
 import { type Rects, shifted } from "../geometry/rects.js";
 import { IntList } from "../support/lists.js";
 

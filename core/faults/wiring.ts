@@ -1,7 +1,7 @@
 /** A batch of nets as a graph: slabs of metal, the two ends of each via, and terminals. Lengths are layout units. */
 import type { NetRects } from "../design/nets/extract.js";
 import { sidesOfCut } from "../design/stack.js";
-import { merge } from "../geometry/merge.js";
+import { merge } from "../geometry/booleans.js";
 import { type Box, boxAt, emptyBox, extend, forEachTouch } from "../geometry/rects.js";
 import { Interner, IntList, obtain } from "../support/lists.js";
 import type { NetBatch } from "./net-batches.js";

@@ -29,7 +29,7 @@ export function jsonSchemaOf(schema: z.ZodType): JsonSchema {
 /** Returns the value as the schema makes it, and as it was given. */
 export function conform<T>(node: Node, schema: z.ZodType<T>, options: ConformOptions): { value: T; given: unknown } {
   const given = shape(node, jsonSchemaOf(schema), options);
-  const result = schema.safeParse(given);
+  const result = schema.safeParse(given, { jitless: true });
   if (result.success) return { value: result.data, given };
 
   const [issue] = result.error.issues;

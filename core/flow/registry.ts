@@ -8,7 +8,7 @@ import { blame } from "./blame.js";
 import { type Node, textOf } from "./document.js";
 import { HookTable, type TapOwner } from "./hooks.js";
 import type { KitSection } from "./kit-section.js";
-import { type Code, ModuleLoader } from "./modules.js";
+import { buildHash, type Code, ModuleLoader } from "./modules.js";
 import type { Plugin, StepDefinition } from "./plugin.js";
 
 export interface RegisteredStep {
@@ -65,15 +65,11 @@ export class Registry {
     this.modules = new ModuleLoader(onFile);
   }
 
-  /** A registry with the built-in plugins, which are found like anyone else's: by looking in a folder. */
+  /** A registry with the built-in plugins, which the build has found in their folder. */
   static async create(onFile: (file: string) => void = () => undefined): Promise<Registry> {
     const registry = new Registry(onFile);
-    const folder = packagePath("dist", "plugins");
-    const files = readdirSync(folder)
-      .sort()
-      .map((name) => join(folder, name, "index.js"));
-    await Promise.all(files.map((file) => registry.modules.load(file)));
-    for (const file of files) await registry.addFile(file);
+    const { default: plugins } = await registry.modules.load(packagePath("dist", "built-in.js"));
+    for (const plugin of plugins as Plugin[]) registry.add(plugin, { hash: buildHash(), files: [] });
     return registry;
   }
 
@@ -119,7 +115,7 @@ export class Registry {
 
   add(plugin: Plugin, { hash, files }: Code): void {
     const where = files.length > 0 ? { file: files[0] } : undefined;
-    const issue = PLUGIN.safeParse(plugin).error?.issues[0];
+    const issue = PLUGIN.safeParse(plugin, { jitless: true }).error?.issues[0];
     if (issue) {
       const hint =
         "A plugin has a name, and may have steps, kit and apply. A step has a description and run, and may have params, reads, writes, metrics and tables.";

@@ -1,7 +1,6 @@
 /** Assist features by rule: bars in each space that has room for them, so that every line sees neighbours. Lengths are nm. */
 import type { AssistRules } from "../design/process.js";
-import { merge } from "../geometry/merge.js";
-import { subtract } from "../geometry/subtract.js";
+import { merge, subtract } from "../geometry/booleans.js";
 import { type Box, boxAt, boxesOf, forEachTouch, grown, type Rects, rectsOf, transposed } from "../geometry/rects.js";
 import { obtain } from "../support/lists.js";
 

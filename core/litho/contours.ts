@@ -1,7 +1,6 @@
 /** The outlines that an image leaves in the resist, and the band that they sweep over a process window. Lengths are nm. */
 import { contours } from "d3-contour";
-import { merge } from "../geometry/merge.js";
-import { subtract } from "../geometry/subtract.js";
+import { merge, subtract } from "../geometry/booleans.js";
 import { type Box, pushClipped, type Rects } from "../geometry/rects.js";
 import { IntList } from "../support/lists.js";
 import type { Image } from "./imager.js";

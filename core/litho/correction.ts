@@ -5,7 +5,7 @@
  * fragment moves out if there is too much light at its place, and in if there is too little. Cost: an image a round.
  */
 import type { Process } from "../design/process.js";
-import { merge } from "../geometry/merge.js";
+import { merge } from "../geometry/booleans.js";
 import { type Rects, transposed } from "../geometry/rects.js";
 import { obtain, sum } from "../support/lists.js";
 import type { Imager } from "./imager.js";

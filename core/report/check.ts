@@ -81,7 +81,7 @@ let schema: z.ZodType | undefined;
 
 export function checkSections(sections: readonly unknown[]): void {
   for (const section of sections) {
-    const issue = (schema ??= sectionSchema()).safeParse(section).error?.issues[0];
+    const issue = (schema ??= sectionSchema()).safeParse(section, { jitless: true }).error?.issues[0];
     if (!issue) continue;
     const hint =
       "A section has a title and blocks, each of the kind text, figures, table, pareto, waterfall, histogram, lines, map, shapes or layout.";

@@ -6,6 +6,7 @@ import { abbreviate, InputError } from "../support/errors.js";
 import { damaged, readBlob } from "./blobs.js";
 import { decode, encodeOnto } from "./codec.js";
 import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase, prepared } from "./database.js";
+import { Flusher } from "./flusher.js";
 import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
 import { DatabaseShelf } from "./shelf.js";
 import { bindable, storeTable, type Table } from "./tables.js";
@@ -44,10 +45,12 @@ const parsed = ({ id, record }: Omit<ResultRow, "crc">): StoredResult => ({
 export class Store {
   readonly db: Database;
   private readonly selectTask;
+  readonly flusher: Flusher;
   private firstSaved = Infinity;
 
   constructor(folder: string, options: { readonly?: boolean } = {}) {
     this.db = openDatabase(join(folder, DATABASE_FILE), options);
+    this.flusher = new Flusher(this.db.name);
     this.selectTask = this.db.prepare<[string], Buffer>("SELECT bytes FROM stored_tasks WHERE key = ?").pluck();
   }
 
@@ -81,6 +84,7 @@ export class Store {
         insert.run(key, Buffer.concat([bytes, sum]));
       }
     })();
+    this.flusher.nudge();
   }
 
   memo(key: string, shelf: Shelf): unknown {
@@ -99,6 +103,7 @@ export class Store {
         JSON.stringify(runs),
       );
     })();
+    this.flusher.nudge();
   }
 
   /** The results of the same code with the same parameters, newest first. One that is damaged counts as unknown. */
@@ -121,6 +126,7 @@ export class Store {
   /** All of a step's result is stored, or none of it. The blobs that it names must be on the shelf. */
   saveResult({ key, record, metrics, tables, taskKeys }: NewResult): StoredResult {
     const { db } = this;
+    this.flusher.nudge();
     return db.transaction(() => {
       const text = JSON.stringify(record);
       const id = Number(

@@ -23,21 +23,39 @@ export interface CutRow {
   size: number;
 }
 
+/** Keeps the rows with the largest values. Of equal ones, it keeps the first. */
+export class Largest {
+  private found: { row: number; value: number }[] = [];
+
+  /** Values must be above `least`. */
+  constructor(
+    private readonly most: number,
+    private least = -1,
+  ) {}
+
+  offer(values: Float64Array | Int32Array, firstRow: number): this {
+    for (let i = 0; i < values.length; i++)
+      if (values[i] > this.least && this.found.push({ row: firstRow + i, value: values[i] }) === 2 * this.most)
+        this.least = this.trim()[this.most - 1].value;
+    return this;
+  }
+
+  /** The largest first. */
+  trim(): { row: number; value: number }[] {
+    return (this.found = this.found.sort((a, b) => b.value - a.value).slice(0, this.most));
+  }
+}
+
 /** The `most` nets or pairs with the largest share of the average, largest first. */
 export function worstFaults({ result, nameOf }: Measurement, faults: LayerFaults, most: number): FaultRow[] {
   const [{ layer, mechanism, victims }, units] = [faults, result.unitsPerMicron];
-  let found: { row: number; area: number }[] = [];
-  const trim = () => (found = found.sort((a, b) => b.area - a.area).slice(0, most));
-  let least = -1;
-  for (const [areas, first] of listIn(victims, "area").windows()) {
-    for (let i = 0; i < areas.length; i++)
-      if (areas[i] > least && found.push({ row: first + i, area: areas[i] }) === 4 * most)
-        least = trim()[most - 1].area;
-  }
+  const largest = new Largest(most);
+  for (const [areas, first] of listIn(victims, "area").windows()) largest.offer(areas, first);
   const [net, other, size, x, y] = (["net", "other", "size", "x", "y"] as const).map((key) => listIn(victims, key));
-  return trim()
+  return largest
+    .trim()
     .sort((a, b) => a.row - b.row)
-    .map(({ row, area }) => ({
+    .map(({ row, value: area }) => ({
       layer,
       mechanism,
       net: nameOf(net.at(row)),
@@ -58,28 +76,49 @@ export interface Singles {
   ofNet: Int32Array;
 }
 
-export function singleCuts({ result, nameOf }: Measurement, most: number): Singles {
-  const ofNet = new Int32Array(listIn(result, "nets").length);
-  function ofLayer(cuts: CutGroupList): Singles["layers"][number] {
-    const [{ layer, expected = 0 }, rows] = [cuts, [] as CutRow[]];
-    const [rects, allCounts, allNets] = (["rects", "counts", "nets"] as const).map((key) => listIn(cuts, key));
-    let singles = 0;
-    for (const [counts, first] of allCounts.windows()) {
-      const nets = allNets.slice(first, first + counts.length);
-      for (let i = 0; i < counts.length; i++) {
-        if (counts[i] !== 1) continue;
-        ofNet[nets[i]]++;
-        if (singles++ >= most) continue;
-        const { x0, y0, x1, y1 } = boxAt(rects.slice(4 * (first + i), 4 * (first + i + 1)), 0);
-        const [x, y, size] = [(x0 + x1) / 2, (y0 + y1) / 2, Math.max(x1 - x0, y1 - y0)].map(
-          (length) => length / result.unitsPerMicron,
-        );
-        rows.push({ layer, net: nameOf(nets[i]), x, y, size });
-      }
-    }
-    return { layer, groups: allCounts.length, singles, expected, rows };
+/** Adds them to their nets, and returns how many there are. */
+function countSingles(counts: Int32Array, nets: Int32Array, ofNet: Int32Array): number {
+  let singles = 0;
+  for (let group = 0; group < counts.length; group++) {
+    if (counts[group] !== 1) continue;
+    ofNet[nets[group]]++;
+    singles++;
   }
-  return { layers: result.cuts.map(ofLayer), ofNet };
+  return singles;
+}
+
+function firstSingles({ result, nameOf }: Measurement, cuts: CutGroupList, most: number): CutRow[] {
+  const [rows, units] = [[] as CutRow[], result.unitsPerMicron];
+  for (const [rects, first] of listIn(cuts, "rects").windows(4)) {
+    const [counts, nets] = (["counts", "nets"] as const).map((key) =>
+      listIn(cuts, key).slice(first, first + rects.length / 4),
+    );
+    for (let group = counts.indexOf(1); group >= 0; group = counts.indexOf(1, group + 1)) {
+      const { x0, y0, x1, y1 } = boxAt(rects, group);
+      const size = Math.max(x1 - x0, y1 - y0) / units;
+      const row = {
+        layer: cuts.layer,
+        net: nameOf(nets[group]),
+        x: (x0 + x1) / 2 / units,
+        y: (y0 + y1) / 2 / units,
+        size,
+      };
+      if (rows.push(row) === most) return rows;
+    }
+  }
+  return rows;
+}
+
+export function singleCuts(measurement: Measurement, most: number): Singles {
+  const ofNet = new Int32Array(listIn(measurement.result, "nets").length);
+  const layers = measurement.result.cuts.map((cuts) => {
+    const [{ layer, expected = 0 }, nets] = [cuts, listIn(cuts, "nets")];
+    let singles = 0;
+    for (const [counts, first] of listIn(cuts, "counts").windows())
+      singles += countSingles(counts, nets.slice(first, first + counts.length), ofNet);
+    return { layer, groups: nets.length, singles, expected, rows: firstSingles(measurement, cuts, most) };
+  });
+  return { layers, ofNet };
 }
 
 /** For each of the result's `faults`, the worst; and the single cuts. */

@@ -3,7 +3,7 @@ import type { Block, HotSpot, LinesBlock, Section, TableBlock } from "yieldflow"
 import { ALL_MECHANISMS, areasAt, type CriticalArea, type Layout, type Mechanism, MECHANISMS } from "yieldflow/design";
 import type { Measurement } from "yieldflow/faults";
 import { pictureOf } from "yieldflow/report";
-import type { FaultRow, Listings, Singles } from "./listings.js";
+import { type FaultRow, Largest, type Listings, type Singles } from "./listings.js";
 
 const TITLES: Record<Mechanism, string> = {
   short: "Shorts",
@@ -115,12 +115,7 @@ function faultTables(rows: FaultRow[]): Block[] {
 function cutTables({ layers, ofNet }: Singles, nameOf: (net: number) => string): Block[] {
   const used = layers.filter(({ groups }) => groups > 0);
   if (used.length === 0) return [];
-  const worst: number[] = [];
-  for (let net = 0, least = 0; net < ofNet.length; net++) {
-    if (ofNet[net] <= least || worst.push(net) < ROWS_SHOWN) continue;
-    worst.sort((a, b) => ofNet[b] - ofNet[a]).length = ROWS_SHOWN;
-    least = ofNet[worst[ROWS_SHOWN - 1]];
-  }
+  const worst = new Largest(ROWS_SHOWN, 0).offer(ofNet, 0).trim();
   return [
     {
       kind: "table",
@@ -132,7 +127,7 @@ function cutTables({ layers, ofNet }: Singles, nameOf: (net: number) => string):
       kind: "table",
       title: "Nets with the most",
       columns: ["Net", "Single cuts"],
-      rows: worst.sort((a, b) => ofNet[b] - ofNet[a]).map((net) => [nameOf(net), ofNet[net]]),
+      rows: worst.map(({ row, value }) => [nameOf(row), value]),
     },
     { kind: "text", text: 'For their places: yieldflow query "SELECT * FROM single_cuts".' },
   ];

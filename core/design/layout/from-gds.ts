@@ -27,6 +27,8 @@ interface Placed {
   size: number;
   /** Whether nothing in it, at any depth, is on the stack's layers. */
   isBlank: boolean;
+  /** Whether its own shapes have only corners on the grid, and edges along the axes. */
+  isSquare: boolean;
   /** By orientation. */
   masters: (number | undefined)[];
 }
@@ -59,9 +61,16 @@ export class GdsPlacer {
     return obtain(this.known, name, () => {
       const cell = this.hierarchy.cell(name);
       this.bulk.check(cell);
-      const { own, pieces } = this.bulk.of(cell);
+      const { own, pieces, ownStairs } = this.bulk.of(cell);
       const children = cell.children.map((child) => this.prepare(child));
-      return { cell, children, size: own, isBlank: pieces === 0, masters: [] };
+      return {
+        cell,
+        children,
+        size: own,
+        isBlank: pieces === 0,
+        isSquare: ownStairs === 0 && this.scale % 2 === 0,
+        masters: [],
+      };
     });
   }
 
@@ -79,14 +88,18 @@ export class GdsPlacer {
     const { cell, masters } = placed;
     if (placed.size > LARGEST_COPIED) this.draw(cell, oriented(orientation, dx, dy), builder.top);
     else {
-      const master = (masters[orientation] ??= this.addMaster(cell, orientation));
+      const master = (masters[orientation] ??= this.addMaster(placed, orientation));
       builder.place(master, Math.round(dx * scale), Math.round(dy * scale));
     }
     if (placed.children.length > 0) this.placeChildren(placed, oriented(orientation, dx, dy));
   }
 
-  private addMaster(cell: GdsCell, orientation: number): number {
-    return this.builder.addMaster((shapes) => this.draw(cell, UPRIGHT[orientation], shapes));
+  /** Stairs depend on the orientation. A cell with none is drawn once, and then turned. */
+  private addMaster(placed: Placed, orientation: number): number {
+    const { builder } = this;
+    if (orientation > 0 && placed.isSquare)
+      return builder.addTurned((placed.masters[0] ??= this.addMaster(placed, 0)), orientation);
+    return builder.addMaster((shapes) => this.draw(placed.cell, UPRIGHT[orientation], shapes));
   }
 
   private placeChildren({ cell, children }: Placed, transform: Transform): void {
@@ -110,6 +123,7 @@ export class GdsPlacer {
           }
         }
       },
+      true,
     );
   }
 

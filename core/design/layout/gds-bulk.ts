@@ -23,8 +23,9 @@ interface Bulk {
   mostStairs: number;
   /** The rectangles that are stored one by one when it is placed upright. */
   flat: number;
-  /** The rectangles of the cell itself. */
+  /** The rectangles of the cell itself, and how many of those are stairs. */
   own: number;
+  ownStairs: number;
 }
 
 export class GdsBulk {
@@ -73,6 +74,7 @@ export class GdsBulk {
             orientationOf(transform) < 0 ? child.pieces + stairs : child.flat,
           );
         },
+        true,
       );
       return bulk;
     });
@@ -80,7 +82,7 @@ export class GdsBulk {
 
   private ofShapes(cell: GdsCell): Bulk {
     const { layers, step } = this;
-    const bulk = { pieces: 0, stairs: 0, mostStairs: 0, flat: 0, own: 0 };
+    const bulk = { pieces: 0, stairs: 0, mostStairs: 0, flat: 0, own: 0, ownStairs: 0 };
     forEachShape(
       cell,
       (key, ax, ay, bx, by) => {
@@ -100,6 +102,7 @@ export class GdsBulk {
         if (bulk.pieces + bulk.stairs > MOST_FLAT) throw tooFlat(cell);
       },
     );
+    bulk.ownStairs = bulk.stairs;
     bulk.own = bulk.pieces + bulk.stairs;
     bulk.flat = bulk.own > LARGEST_MASTER ? bulk.own : 0;
     return bulk;

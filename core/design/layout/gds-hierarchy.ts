@@ -115,6 +115,7 @@ export class GdsHierarchy {
         cell,
         (child) => (count += inner[child]),
         (reference) => (count += copiesOf(reference) * (1 + this.instanceCount(reference.cell))),
+        true,
       );
       return count;
     });
@@ -149,6 +150,7 @@ export class GdsHierarchy {
         extend(box, x0 + x, y0 + y, x1 + x, y1 + y);
       },
       (reference) => this.include(box, reference, upright),
+      true,
     );
     return box;
   }

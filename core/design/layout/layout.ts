@@ -4,6 +4,7 @@
  */
 import { fracture, isRectangle, stairsOf } from "../../geometry/polygon.js";
 import { type Box, COORDINATE_LIMIT, emptyBox, extend, type Rects } from "../../geometry/rects.js";
+import { orientBox, oriented, type Transform } from "../../geometry/transform.js";
 import { listIn, withLists } from "../../support/bulk/long-list.js";
 import { ParkedList } from "../../support/bulk/parked.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
@@ -121,6 +122,20 @@ export class ShapeList {
   }
 }
 
+function turned(from: Shapes, { xx, xy, yx, yy }: Transform): Shapes {
+  const shapes = from.slice();
+  // Each side comes from one side of the original, with its sign or the other.
+  const [a, b] = [xx + xy, yx + yy];
+  const [left, bottom] = [(xx === 0 ? 1 : 0) + (a < 0 ? 2 : 0), (yx === 0 ? 1 : 0) + (b < 0 ? 2 : 0)];
+  for (let at = 0; at < shapes.length; at += SHAPE) {
+    shapes[at] = a * from[at + left];
+    shapes[at + 1] = b * from[at + bottom];
+    shapes[at + 2] = a * from[at + (left ^ 2)];
+    shapes[at + 3] = b * from[at + (bottom ^ 2)];
+  }
+  return shapes;
+}
+
 export class LayoutBuilder {
   readonly top: ShapeList;
   /** The height of a stair on a slanted edge. */
@@ -150,6 +165,14 @@ export class LayoutBuilder {
     draw(shapes);
     if (shapes.list.length === 0) return -1;
     return this.masters.push({ shapes: shapes.list.toArray(), bounds: shapes.bounds, pinCount: shapes.pinCount }) - 1;
+  }
+
+  /** A master in another of the eight orientations. */
+  addTurned(master: number, orientation: number): number {
+    if (master < 0) return -1;
+    const { shapes: own, bounds, pinCount } = this.masters[master];
+    const shapes = turned(own, oriented(orientation));
+    return this.masters.push({ shapes, bounds: orientBox(orientation, bounds), pinCount }) - 1;
   }
 
   place(master: number, x: number, y: number, labelOf: (pin: number) => number = () => -1): void {
@@ -236,22 +259,27 @@ export class LayoutBuilder {
 }
 
 /** The rectangles of each layer, of the masters and shapes whose boxes are `wanted`. For a small layout, or a small part. */
-export function flatLayers(layout: Layout, wanted: (box: Box) => boolean = () => true): Rects[] {
+export function flatLayers(layout: Layout, wanted?: (box: Box) => boolean): Rects[] {
   const lists = layout.layers.map(() => new IntList());
-  const add = (from: Shapes, at: number, x: number, y: number) =>
-    lists[from[at + 4]].push4(from[at] + x, from[at + 1] + y, from[at + 2] + x, from[at + 3] + y);
-  for (const [instances] of listIn(layout, "instances").windows(4)) {
-    for (let i = 0; i < instances.length; i += 4) {
-      const { shapes: own, bounds } = layout.masters[instances[i]];
-      const x = instances[i + 1];
-      const y = instances[i + 2];
-      if (!wanted({ x0: bounds.x0 + x, y0: bounds.y0 + y, x1: bounds.x1 + x, y1: bounds.y1 + y })) continue;
-      for (let at = 0; at < own.length; at += SHAPE) add(own, at, x, y);
+  for (const [rows] of listIn(layout, "instances").windows(4)) {
+    for (let at = 0; at < rows.length; at += 4) {
+      const { shapes, bounds } = layout.masters[rows[at]];
+      const x = rows[at + 1];
+      const y = rows[at + 2];
+      if (wanted?.({ x0: bounds.x0 + x, y0: bounds.y0 + y, x1: bounds.x1 + x, y1: bounds.y1 + y }) ?? true)
+        addToLayers(lists, shapes, x, y);
     }
   }
-  for (const [shapes] of listIn(layout, "shapes").windows(SHAPE)) {
-    for (let at = 0; at < shapes.length; at += SHAPE)
-      if (wanted({ x0: shapes[at], y0: shapes[at + 1], x1: shapes[at + 2], y1: shapes[at + 3] })) add(shapes, at, 0, 0);
-  }
+  for (const [shapes] of listIn(layout, "shapes").windows(SHAPE)) addToLayers(lists, shapes, 0, 0, wanted);
   return lists.map((list) => list.view());
+}
+
+function addToLayers(lists: IntList[], shapes: Shapes, x: number, y: number, wanted?: (box: Box) => boolean): void {
+  for (let at = 0; at < shapes.length; at += SHAPE) {
+    const x0 = shapes[at] + x;
+    const y0 = shapes[at + 1] + y;
+    const x1 = shapes[at + 2] + x;
+    const y1 = shapes[at + 3] + y;
+    if (!wanted || wanted({ x0, y0, x1, y1 })) lists[shapes[at + 4]].push4(x0, y0, x1, y1);
+  }
 }

@@ -1,6 +1,6 @@
 /** Cuts a layout into tiles that stand alone: a tile holds all that it needs and nothing of where it is. */
 import { type Grid, gridOver, squareOf } from "../../geometry/grid.js";
-import { type Box, grown, pushClipped, type Rects } from "../../geometry/rects.js";
+import { type Box, grown, pushClipped } from "../../geometry/rects.js";
 import type { Bins } from "../../support/bulk/bins.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
@@ -27,7 +27,7 @@ export const LARGEST_TILE = 2 ** 28;
 /** A tile sees this far past its border, so that whatever touches on the border is seen to touch. */
 const MARGIN = 1;
 
-export function windowOf({ size }: Tile): Box {
+function windowOf({ size }: Tile): Box {
   return grown({ x0: 0, y0: 0, x1: size, y1: size }, MARGIN);
 }
 
@@ -126,24 +126,4 @@ class Numbering {
     this.met.length = 0;
     return met;
   }
-}
-
-/** The rectangles of each layer inside the tile and its margin, and the label of each. */
-export function flatten(tile: Tile): { rects: Rects; labels: Int32Array }[] {
-  const window = windowOf(tile);
-  const layers = Array.from({ length: tile.layerCount }, () => ({ rects: new IntList(), labels: new IntList() }));
-  function add(shapes: Shapes, x: number, y: number, firstPin?: number): void {
-    for (let at = 0; at < shapes.length; at += SHAPE) {
-      const { rects, labels } = layers[shapes[at + 4]];
-      if (!pushClipped(rects, window, shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y))
-        continue;
-      const label = shapes[at + 5];
-      labels.push(label < 0 || firstPin === undefined ? label : tile.pinLabels[firstPin + label]);
-    }
-  }
-  const { instances } = tile;
-  for (let at = 0; at < instances.length; at += 4)
-    add(tile.masters[instances[at]], instances[at + 1], instances[at + 2], instances[at + 3]);
-  add(tile.shapes, 0, 0);
-  return layers.map(({ rects, labels }) => ({ rects: rects.view(), labels: labels.view() }));
 }

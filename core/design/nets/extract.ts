@@ -19,7 +19,6 @@ import type { Tiling } from "../layout/tiles.js";
 import type { TileGroups } from "./cut-groups.js";
 import { groupCuts } from "./join-cuts.js";
 import {
-  lowerAnchor,
   type Pieces,
   type TileJob,
   type TilePart,
@@ -196,11 +195,7 @@ export class Extraction {
     const [{ held }, traced] = [this, this.traced(layer, index, direction)];
     let slabs = held.get(traced);
     if (!slabs) {
-      slabs = this.placed(
-        layer,
-        index,
-        traced.part === undefined ? traced.onBorder : (this.partAt(index, traced.part) as Pieces),
-      );
+      slabs = this.placed(layer, index, traced.part);
       this.room -= traced.count;
       for (const oldest of held.keys()) {
         if (this.room >= 0) break;
@@ -213,9 +208,12 @@ export class Extraction {
     return slabs;
   }
 
-  /** Those of its slabs that are not `whole`. They are always at hand. */
+  /** Those of its slabs that are not `whole`. */
   borderSlabs(layer: number, index: number, direction: Direction): NetRects {
-    return this.placed(layer, index, this.traced(layer, index, direction).onBorder);
+    if (this.tiles[index].layers[layer].columns)
+      return this.placed(layer, index, this.traced(layer, index, direction).onBorder);
+    const { rects, nets, whole } = this.slabs(layer, index, direction);
+    return { rects: rects.subarray(4 * whole), nets: nets.subarray(whole) };
   }
 
   cuts(layer: number): CutLayer {
@@ -238,12 +236,13 @@ export class Extraction {
   }
 
   /** Moved to their place in the layout, and given their nets. */
-  private placed(layer: number, index: number, { rects, polygons, whole }: Pieces): Slabs {
+  private placed(layer: number, index: number, part: number | undefined): Slabs {
+    if (part === undefined) return { rects: new Int32Array(0), nets: new Int32Array(0), whole: 0 };
+    const { rects, polygons, whole } = this.partAt(index, part) as Pieces;
     const { x0, y0 } = squareOf(this.grid, index);
     const { firstNet, netOf, layers } = this.tiles[index];
     const { firstPolygon } = layers[layer];
-    const nets = new Int32Array(polygons.length);
-    for (let i = 0; i < nets.length; i++) nets[i] = this.netOf[firstNet + netOf[firstPolygon + polygons[i]]];
+    const nets = pickRows(this.netOf.subarray(firstNet), 1, pickRows(netOf.subarray(firstPolygon), 1, polygons));
     return { rects: shifted(rects, x0, y0), nets, whole };
   }
 
@@ -304,4 +303,12 @@ export class Extraction {
     });
     return anchors;
   }
+}
+
+function lowerAnchor(anchors: Int32Array, net: number, layer: number, y: number, x: number): void {
+  const at = 3 * net;
+  if ((layer - anchors[at] || y - anchors[at + 1] || x - anchors[at + 2]) >= 0) return;
+  anchors[at] = layer;
+  anchors[at + 1] = y;
+  anchors[at + 2] = x;
 }

@@ -197,9 +197,21 @@ class CellReader implements GdsShape {
   }
 
   private readText(cell: GdsCellBuilder): void {
-    const pose = this.readPose("a text", 1);
+    const { x, y, mirror, magnification, angle, properties } = this.readPose("a text", 1);
     const { name: text = "", layer, datatype, presentation } = this;
-    if (this.limits.keepsText(text)) cell.addText({ ...pose, text, layer: Math.max(0, layer), datatype, presentation });
+    if (this.limits.keepsText(text))
+      cell.addText({
+        x,
+        y,
+        mirror,
+        magnification,
+        angle,
+        properties,
+        text,
+        layer: Math.max(0, layer),
+        datatype,
+        presentation,
+      });
   }
 
   private readReference(cell: GdsCellBuilder, isArray: boolean): void {

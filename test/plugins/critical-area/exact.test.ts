@@ -77,7 +77,8 @@ test.each([
 
 test("no part of the result depends on the tile size, to the last bit", async () => {
   const property = fc.asyncProperty(layouts(100, 250), fc.constantFrom(4, 12, 32), async (layers, tileSize) => {
-    expect(await measure(layers, 100, tileSize)).toEqual(await measure(layers, 100, 128));
+    const [small, whole] = [await measure(layers, 100, tileSize), await measure(layers, 100, 128)];
+    expect([small.result, small.areas, small.touching]).toEqual([whole.result, whole.areas, whole.touching]);
   });
   await fc.assert(property, { numRuns: 15 });
 });
