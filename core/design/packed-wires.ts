@@ -53,6 +53,28 @@ export class WiringBuilder {
     }
   }
 
+  /** The same for a plain route with no rule. Its lead and its options are numbers of words. */
+  addFlat({ head, steps, count }: FlatRoute, lead: number, options: number): void {
+    const { out } = this;
+    out.push(0);
+    out.push(lead);
+    out.push(head.layer);
+    out.push(options);
+    out.pushMaybe(head.width);
+    out.push(-1);
+    out.push(0);
+    out.push(count);
+    for (let at = 0; at < FLAT_STEP * count; at += FLAT_STEP) {
+      const kind = steps[at];
+      out.push(kind);
+      if (kind === RECT) out.push(4);
+      out.push(steps[at + 1]);
+      out.push(kind === VIA ? 0 : steps[at + 2]);
+      out.push(kind === VIA ? 0 : steps[at + 3]);
+      if (kind === RECT || (kind === POINT && steps[at + 3])) out.push(steps[at + 4]);
+    }
+  }
+
   endRecord({ net, special, rule, extra }: NetRecord): void {
     const { out } = this;
     out.closeLength(this.start);

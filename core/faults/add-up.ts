@@ -2,6 +2,7 @@
 import type { LayerFaults } from "../design/critical-area.js";
 import { type Grid, squareAt } from "../geometry/grid.js";
 import type { Shelf } from "../support/bulk/shelf.js";
+import type { Chore } from "../support/chores.js";
 import { type TileFaults, weightUnit } from "./measure-tile.js";
 import { averageOf, type Sizes } from "./size-law.js";
 import { CurveTally, HALF, highOf, lowOf } from "./tally.js";
@@ -35,7 +36,7 @@ export class Total {
     this.victims.addBlock(victims, own, nets);
   }
 
-  build(): Pick<LayerFaults, "curve" | "average" | "heat" | "victims"> {
+  *build(): Chore<Pick<LayerFaults, "curve" | "average" | "heat" | "victims">> {
     const { heat, sizes, units } = this;
     const curve = this.curves.build();
     const unit = weightUnit(sizes.peak) / units ** 2;
@@ -43,7 +44,7 @@ export class Total {
       curve,
       average: averageOf(curve, sizes) / units ** 2,
       heat: heat.high.map((high, square) => Math.max(0, (HALF * high + heat.low[square]) * unit)),
-      victims: this.victims.build((weight) => unit * weight),
+      victims: yield* this.victims.build((weight) => unit * weight),
     };
   }
 }

@@ -19,6 +19,7 @@ import {
   type Sites,
   UNBOUNDED,
 } from "../geometry/index.js";
+import type { Chore } from "../support/chores.js";
 import type { SiteList, SiteSet } from "./sites.js";
 
 /** Along each side of a block, whose size must be a multiple of it. */
@@ -52,13 +53,15 @@ export class Workspace {
 }
 
 export class Halo {
-  private readonly probes: Probes;
-
-  constructor(
+  private constructor(
     private readonly set: SiteSet,
-    blocks: Grid,
-  ) {
-    this.probes = new Probes(set, blocks);
+    private readonly probes: Probes,
+  ) {}
+
+  static *of(set: SiteSet, blocks: Grid): Chore<Halo> {
+    const probes = new Probes(set, blocks);
+    yield* probes.fill();
+    return new Halo(set, probes);
   }
 
   /**
@@ -137,7 +140,13 @@ class Probes {
   ) {
     this.grid = { x0, y0, size: (size / PROBES) | 0, columns: columns * PROBES, rows: rows * PROBES };
     this.slots = new Int32Array(2 * SLOT * this.grid.columns * this.grid.rows).fill(UNBOUNDED);
-    for (const lists of set.tiles) for (const list of lists) this.offerAll(list);
+  }
+
+  *fill(): Chore<void> {
+    for (const lists of this.set.tiles) {
+      for (const list of lists) this.offerAll(list);
+      yield;
+    }
     this.sweep(1);
     this.sweep(-1);
   }

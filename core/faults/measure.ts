@@ -1,6 +1,7 @@
 /** From a layout to its critical area: find the nets, measure every tile, and add the tiles up. */
 import {
   type CriticalArea,
+  type CutGroupList,
   type LayerFaults,
   type Mechanism,
   MECHANISMS,
@@ -16,6 +17,7 @@ import { areaOf, boundsOf, clipped, type Rects, shifted } from "../geometry/rect
 import { ListWriter } from "../support/bulk/list-writer.js";
 import { listIn, type LongList, withLists } from "../support/bulk/long-list.js";
 import type { Shelf } from "../support/bulk/shelf.js";
+import { allEnded, type Chore, inSlices } from "../support/chores.js";
 import { sum } from "../support/lists.js";
 import { Total } from "./add-up.js";
 import type { LawOf } from "./defects.js";
@@ -101,8 +103,8 @@ function foldOf(
   return {
     identity: sites.outline && [sites.outline.identity(), law, die, grid, unitsPerMicron, blocks],
     count: parts.length,
-    begin() {
-      const halo = new Halo(sites, blocks);
+    async begin() {
+      const halo = await inSlices(Halo.of(sites, blocks));
       const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron, shelf);
       /** Where each job was cut from, and the net of each of its labels. */
       const places = new Map<number, { own: Grid; nets: Int32Array }>();
@@ -120,7 +122,7 @@ function foldOf(
           if (place) total.add(measured, place.own, place.nets);
           places.delete(i);
         },
-        end: () => total.build(),
+        end: () => inSlices(total.build()),
       };
     },
   };
@@ -177,30 +179,29 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
       )
       .map((mechanism) => ({ layer: name, index, mechanism, law: options.lawOf(name, mechanism) })),
   );
-  const broken = wanted.filter(({ mechanism }) => mechanism === "open" || mechanism === "via_block");
-  const breaks = await breakSites(
-    { layout, tiling, extraction },
-    { layers: broken.map(({ index }) => index), netAware },
-    tasks,
-  );
-  const sized = wanted.filter(({ mechanism }) => mechanism !== "pinhole");
-  const diagrams = sized.map((own) => ({
-    law: own.law,
-    sites: own.mechanism === "short" ? shortSites(extraction, own.index) : breaks[broken.indexOf(own)],
-  }));
   const grid = heatGridOver(die);
-  const measured = await measureSites(
-    diagrams,
-    {
-      die,
-      grid,
-      unitsPerMicron: units,
-      netCount: extraction.netCount,
-      widestBlock: tileSize === undefined ? undefined : 1,
-      shelf,
-    },
-    tasks,
-  );
+  const widestBlock = tileSize === undefined ? undefined : 1;
+  const setting = { die, grid, unitsPerMicron: units, netCount: extraction.netCount, widestBlock, shelf };
+  const measured = new Map<(typeof wanted)[number], Measured>();
+  async function measure(kinds: readonly Mechanism[]): Promise<void> {
+    const own = wanted.filter(({ mechanism }) => kinds.includes(mechanism));
+    const broken = own.filter(({ mechanism }) => mechanism !== "short");
+    const layers = broken.map(({ index }) => index);
+    const breaks = await breakSites({ layout, tiling, extraction }, { layers, netAware }, tasks);
+    const diagrams = own.map((one) => ({
+      law: one.law,
+      sites: one.mechanism === "short" ? shortSites(extraction, one.index) : breaks[broken.indexOf(one)],
+    }));
+    (await measureSites(diagrams, setting, tasks)).forEach((value, i) => measured.set(own[i], value));
+  }
+
+  // The cuts are grouped, and the nets named, while the tasks that need neither are under way.
+  const cutLayers = chosen.filter(({ kind }) => kind === "cut");
+  const [, { nets, cuts }] = await allEnded([
+    measure(netAware ? ["short"] : ["short", "open"]),
+    inSlices(listsOf(extraction, cutLayers)),
+  ]);
+  await measure(netAware ? ["open", "via_block"] : ["via_block"]);
 
   const faults = wanted.map((own): LayerFaults => {
     const { layer, index, mechanism, law } = own;
@@ -209,7 +210,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
       mechanism,
       peakSize: peakOf(law),
       law,
-      ...(mechanism === "pinhole" ? pinholesOf(layout, extraction, index, grid) : measured[sized.indexOf(own)]),
+      ...(measured.get(own) ?? pinholesOf(layout, extraction, index, grid)),
     };
   });
   const omitted = [
@@ -221,31 +222,33 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
       .map(({ name }) => name),
     ...MECHANISMS.filter((mechanism) => !mechanisms.includes(mechanism)),
   ];
-  const cuts = chosen
-    .filter(({ kind }) => kind === "cut")
-    .map(({ name, index }) => {
-      const [rects, counts, nets] = (["rects", "counts", "nets"] as const).map((key) =>
-        listIn(extraction.cuts(index), key),
-      );
-      return withLists({ layer: name }, { rects, counts, nets });
-    });
   const box = boundsOf(die);
   const size = { width: (box.x1 - box.x0) / units, height: (box.y1 - box.y0) / units, area: areaOf(die) / units ** 2 };
   return {
-    result: withLists({ unitsPerMicron: units, die: size, grid, faults, cuts, omitted }, { nets: namesOf(extraction) }),
+    result: withLists({ unitsPerMicron: units, die: size, grid, faults, cuts, omitted }, { nets }),
     nameOf: (net) => extraction.nameOf(net),
     areas: new Map(chosen.map(({ name, index }) => [name, extraction.areaOf(index) / units ** 2])),
     touching: extraction.touching,
   };
 }
 
-const NAMES_AT_A_TIME = 1 << 15;
+const NAMES_AT_A_TIME = 1 << 14;
 
-function namesOf(extraction: Extraction): LongList<string[]> {
+function* listsOf(
+  extraction: Extraction,
+  cutLayers: readonly { name: string; index: number }[],
+): Chore<{ nets: LongList<string[]>; cuts: CutGroupList[] }> {
+  const cuts: CutGroupList[] = [];
+  for (const { name, index } of cutLayers) {
+    const groups = yield* extraction.groupCuts(index);
+    const [rects, counts, nets] = (["rects", "counts", "nets"] as const).map((key) => listIn(groups, key));
+    cuts.push(withLists({ layer: name }, { rects, counts, nets }));
+  }
   const names = new ListWriter<string[]>("strings", extraction.shelf);
   for (let first = 0; first < extraction.netCount; first += NAMES_AT_A_TIME) {
     const length = Math.min(NAMES_AT_A_TIME, extraction.netCount - first);
     names.append(Array.from({ length }, (_, i) => extraction.nameOf(first + i)));
+    yield;
   }
-  return names.finish();
+  return { nets: names.finish(), cuts };
 }

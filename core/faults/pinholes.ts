@@ -5,6 +5,7 @@ import type { Extraction } from "../design/nets/extract.js";
 import { sidesOfCut, type StackLayer } from "../design/stack.js";
 import { forEachSquare, type Grid, squareOf } from "../geometry/grid.js";
 import { areaOf, type Box, boxesOf, clipped, forEachTouch, pushClipped } from "../geometry/rects.js";
+import { atOnce } from "../support/chores.js";
 import { IntList, sum } from "../support/lists.js";
 import { VictimTally } from "./victims.js";
 
@@ -51,6 +52,6 @@ export function pinholesOf(
     },
     average: total / unitsPerMicron ** 2,
     heat: heat.map((area) => area / unitsPerMicron ** 2),
-    victims: victims.build((area) => area / unitsPerMicron ** 2),
+    victims: atOnce(victims.build((area) => area / unitsPerMicron ** 2)),
   };
 }

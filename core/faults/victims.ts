@@ -4,6 +4,7 @@ import { RowSorter } from "../geometry/row-sorter.js";
 import { ListWriter } from "../support/bulk/list-writer.js";
 import { withLists } from "../support/bulk/long-list.js";
 import type { Shelf } from "../support/bulk/shelf.js";
+import type { Chore } from "../support/chores.js";
 import type { VictimRows } from "./measure-tile.js";
 import { HALF, highOf, lowOf } from "./tally.js";
 
@@ -36,11 +37,12 @@ export class VictimTally {
   }
 
   /** `areaOf` turns a sum of weights into µm². */
-  build(areaOf: (weight: number) => number): Victims {
+  *build(areaOf: (weight: number) => number): Chore<Victims> {
     const writers = COLUMNS.map((key) => new ListWriter(key === "area" ? "Float64Array" : "Int32Array", this.shelf));
     for (const rows of this.sorter.sorted()) {
       const joined = join(rows, areaOf);
       COLUMNS.forEach((key, i) => writers[i].append(joined[key]));
+      yield;
     }
     return withLists({}, Object.fromEntries(COLUMNS.map((key, i) => [key, writers[i].finish()]))) as unknown as Victims;
   }

@@ -4,7 +4,7 @@ import { decode, encode, hashOf, hashOfValue } from "../store/codec.js";
 import type { Store } from "../store/store.js";
 import type { Shelf } from "../support/bulk/shelf.js";
 import type { Executor } from "./executor.js";
-import { batchOf, type Fold } from "./folds.js";
+import { type Fold, type PacedBatch, runAsOne } from "./folds.js";
 import type { ModuleLoader } from "./modules.js";
 import type { Batch, Memo, OutputAt, PartAt, Parted, Task, Tasks } from "./task.js";
 
@@ -87,15 +87,15 @@ export class TaskRunner implements Tasks {
     });
 
     const keys: string[] = [];
-    const batch = batchOf(
+    await runAsOne(
       unknown.map((index) => folds[index]),
+      (batch) => this.run(task, batch, whole, keys),
       (i, value, first) => {
         const index = unknown[i];
         values[index] = value;
         memos[index]?.keep({ value, tasks: keys.slice(first, first + folds[index].count) });
       },
     );
-    await this.run(task, batch, whole, keys);
     return values;
   }
 
@@ -124,7 +124,7 @@ export class TaskRunner implements Tasks {
   /** Returns the key of each task, which is in `keys` as soon as the task has begun. */
   private async run<Input, Taken>(
     task: Task<Input, unknown>,
-    { count, inputAt, identityOf, take }: Batch<Input, Taken>,
+    { count, inputAt, identityOf, take, ready }: PacedBatch<Input, Taken>,
     split: Split,
     keys: string[] = [],
   ): Promise<string[]> {
@@ -175,6 +175,7 @@ export class TaskRunner implements Tasks {
           if (next === count) break;
           signal.throwIfAborted();
           const index = next++;
+          if (ready) await ready(index);
           take(decode(await begin(index)) as Taken, index);
           this.progress(++done, count);
         }

@@ -59,10 +59,10 @@ export class Tokens {
     return this.bytes.subarray(this.start);
   }
 
-  /** Goes on after a semicolon among the bytes `ahead`, which ends at this place in the file. */
-  skipTo(end: number): void {
+  /** Goes on after a word among the bytes `ahead`, which has this length and ends at this place in the file. */
+  skipTo(end: number, length = 1): void {
     this.end = end - this.base;
-    this.start = this.end - 1;
+    this.start = this.end - length;
     this.skip();
   }
 

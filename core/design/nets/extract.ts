@@ -13,6 +13,7 @@ import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
 import { hashOfValue } from "../../store/codec.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
+import { atOnce, type Chore } from "../../support/chores.js";
 import { IntList, obtain, sum } from "../../support/lists.js";
 import type { Layout } from "../layout/layout.js";
 import type { Tiling } from "../layout/tiles.js";
@@ -217,16 +218,17 @@ export class Extraction {
   }
 
   cuts(layer: number): CutLayer {
-    return obtain(this.cutLayers, layer, () =>
-      groupCuts(layer, {
-        grid: this.grid,
-        shelf: this.shelf,
-        tiles: this.tiles,
-        polygons: this.polygons,
-        netIn: (tile, polygon) => this.netIn(tile, polygon),
-        groupsIn: (tile, part) => this.partAt(tile, part) as TileGroups,
-      }),
-    );
+    return atOnce(this.groupCuts(layer));
+  }
+
+  /** The same, as work that can be broken off. */
+  *groupCuts(layer: number): Chore<CutLayer> {
+    const { grid, shelf, tiles, polygons, cutLayers } = this;
+    const netIn = (tile: PlacedTile, polygon: number) => this.netIn(tile, polygon);
+    const groupsIn = (tile: number, part: number) => this.partAt(tile, part) as TileGroups;
+    const cuts = cutLayers.get(layer) ?? (yield* groupCuts(layer, { grid, shelf, tiles, polygons, netIn, groupsIn }));
+    cutLayers.set(layer, cuts);
+    return cuts;
   }
 
   private traced(layer: number, index: number, direction: Direction): TracedSlabs {

@@ -6,6 +6,7 @@ import type { UnionFind } from "../../geometry/union-find.js";
 import { ListWriter } from "../../support/bulk/list-writer.js";
 import { withLists } from "../../support/bulk/long-list.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
+import type { Chore } from "../../support/chores.js";
 import { obtain } from "../../support/lists.js";
 import { COUNT, CutGroups, extendRow, GROUP, LOWER, type TileGroups, UPPER } from "./cut-groups.js";
 import type { CutLayer, PlacedTile } from "./extract.js";
@@ -29,16 +30,16 @@ interface BorderCut {
   net: number;
 }
 
-function sortedGroups(
+function* sortedGroups(
   layer: number,
   { grid, shelf, tiles, polygons, netIn, groupsIn }: Stitched,
-): Iterable<Int32Array> {
+): Chore<Iterable<Int32Array>> {
   const sorter = new RowSorter(DONE, [1, 0], shelf?.scratch());
   /** The groups that may go on in another tile, and the cuts on borders by their polygon. */
   const [unfinished, borderCuts] = [new CutGroups(), new Map<number, BorderCut>()];
   const row = new Int32Array(COUNT + 1);
 
-  tiles.forEach((tile, index) => {
+  function add(tile: PlacedTile, index: number): void {
     const part = tile.layers[layer].groups;
     if (part === undefined) return;
     const [{ x0, y0 }, { closed, open, onBorder }] = [squareOf(grid, index), groupsIn(index, part)];
@@ -72,20 +73,25 @@ function sortedGroups(
       at += 5;
       for (const side of cut.sides) for (let left = onBorder[at++]; left > 0; left--) side.add(global(onBorder[at++]));
     }
-  });
+  }
+  for (const [index, tile] of tiles.entries()) {
+    add(tile, index);
+    yield;
+  }
   for (const { row: cut, sides, net } of borderCuts.values())
     for (const lower of sides[0]) for (const upper of sides[1]) unfinished.add(cut, lower, upper, net);
   sorter.rows.append(unfinished.rows.view());
   return sorter.sorted();
 }
 
-export function groupCuts(layer: number, stitched: Stitched): CutLayer {
+export function* groupCuts(layer: number, stitched: Stitched): Chore<CutLayer> {
   const [rects, counts, nets] = [0, 1, 2].map(() => new ListWriter<Int32Array>("Int32Array", stitched.shelf));
-  for (const rows of sortedGroups(layer, stitched)) {
+  for (const rows of yield* sortedGroups(layer, stitched)) {
     breakTies(rows);
     rects.append(pickColumns(rows, DONE, 0, 4));
     counts.append(pickColumns(rows, DONE, COUNT, 1));
     nets.append(pickColumns(rows, DONE, NET, 1));
+    yield;
   }
   return withLists({}, { rects: rects.finish(), counts: counts.finish(), nets: nets.finish() });
 }

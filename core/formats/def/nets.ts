@@ -12,6 +12,7 @@ import type { NetRecord, WiringBuilder } from "../../design/routing.js";
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { Components } from "./components.js";
+import { PlainRoutes } from "./plain-routes.js";
 import type { DefReader } from "./reader.js";
 import { type Log, logOf, logOfInts, type Logs } from "./replay.js";
 import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
@@ -19,6 +20,7 @@ import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wir
 export class Nets {
   readonly pinNames = new Interner();
   readonly globals: GlobalConnection[] = [];
+  readonly plain: PlainRoutes;
   private readonly index = new NameIndex();
   readonly names = this.index.names;
   /** Net, instance, pin and flags of each connection. */
@@ -28,7 +30,9 @@ export class Nets {
     private readonly reader: DefReader,
     private readonly components: Components,
     readonly wiring: WiringBuilder,
-  ) {}
+  ) {
+    this.plain = new PlainRoutes(reader, wiring);
+  }
 
   /** The number of a net, which is added if it is new. */
   id(name: string): number {
@@ -116,7 +120,7 @@ export class Nets {
     const { reader } = this;
     while (reader.tokens.accept("+")) {
       const keyword = reader.tokens.keyword();
-      if (REGULAR_STATUSES.includes(keyword)) readRoutes(reader, this.wiring, { lead: `+ ${keyword}`, special: false });
+      if (REGULAR_STATUSES.includes(keyword)) readRoutes(reader, this, { lead: `+ ${keyword}`, special: false });
       else if (keyword === "NONDEFAULTRULE") record.rule = reader.rule();
       else if (keyword === "SUBNET") this.readSubnet(record);
       else record.extra += reader.clause(keyword);
@@ -132,7 +136,7 @@ export class Nets {
     const rule = tokens.accept("NONDEFAULTRULE") ? reader.rule() : undefined;
     if (rule !== undefined) heading += ` NONDEFAULTRULE ${rule}`;
     for (; REGULAR_STATUSES.some((status) => tokens.at(status)); heading = "") {
-      readRoutes(reader, this.wiring, { lead: `${heading} ${tokens.keyword()}`.trim(), special: false, rule });
+      readRoutes(reader, this, { lead: `${heading} ${tokens.keyword()}`.trim(), special: false, rule });
     }
     if (heading) record.extra += ` ${heading}`;
   }
@@ -151,7 +155,7 @@ export class Nets {
       } else if (SPECIAL_STATUSES.includes(keyword)) {
         lead += keyword === "SHIELD" ? `+ SHIELD ${tokens.word()} ` : `+ ${keyword} `;
         if (tokens.at("+") || tokens.at(";")) continue;
-        readRoutes(reader, this.wiring, { lead: lead.trimEnd(), special: true });
+        readRoutes(reader, this, { lead: lead.trimEnd(), special: true });
         lead = "";
       } else record.extra += reader.clause(keyword);
     }

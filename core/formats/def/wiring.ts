@@ -1,5 +1,6 @@
 /** The wires of a net in a DEF. */
 import type { Patch, Route, RouteStep, WiringBuilder } from "../../design/routing.js";
+import type { PlainRoutes } from "./plain-routes.js";
 import type { DefReader } from "./reader.js";
 
 const MOST_COPIES = 10_000_000;
@@ -7,42 +8,42 @@ const MOST_COPIES = 10_000_000;
 export const REGULAR_STATUSES = ["ROUTED", "FIXED", "COVER", "NOSHIELD"];
 export const SPECIAL_STATUSES = ["ROUTED", "FIXED", "COVER", "SHIELD"];
 
-/** Reads a route and those that follow it after `NEW`. `rule` is that of the subnet they are in, if any. */
+/** `rule` is that of the subnet that the routes are in, if any. */
+interface Opening {
+  lead: string;
+  special: boolean;
+  rule?: string;
+}
+
+/** Reads a route and those that follow it after `NEW`. */
 export function readRoutes(
   reader: DefReader,
-  wiring: WiringBuilder,
-  from: { lead: string; special: boolean; rule?: string },
+  { wiring, plain }: { wiring: WiringBuilder; plain: PlainRoutes },
+  from: Opening,
 ): void {
   let { lead } = from;
   do {
-    const route: Route = {
-      kind: "route",
-      lead,
-      layer: reader.layer(),
-      width: undefined,
-      rule: from.rule,
-      style: undefined,
-      options: "",
-      steps: [],
-    };
-    if (from.special) readSpecialOptions(reader, route);
-    else readRegularOptions(reader, route);
-    readSteps(reader, route.steps);
-    wiring.addWire(route);
+    if (from.rule !== undefined || !plain.read(lead, from.special))
+      wiring.addWire(readRoute(reader, { ...from, lead }));
     lead = "NEW";
   } while (reader.tokens.accept("NEW"));
 }
 
-/** A power grid repeats a few shapes millions of times, and a text that was made before is quicker to look up. */
-const SHAPE_CLAUSES = new Map(["STRIPE", "FOLLOWPIN", "RING"].map((shape) => [shape, ` + SHAPE ${shape}`]));
-const shapeClause = (shape: string) => SHAPE_CLAUSES.get(shape) ?? ` + SHAPE ${shape}`;
+function readRoute(reader: DefReader, { lead, special, rule }: Opening): Route {
+  const layer = reader.layer();
+  const route: Route = { kind: "route", lead, layer, width: undefined, rule, style: undefined, options: "", steps: [] };
+  if (special) readSpecialOptions(reader, route);
+  else readRegularOptions(reader, route);
+  readSteps(reader, route.steps);
+  return route;
+}
 
 function readSpecialOptions(reader: DefReader, route: Route): void {
   const { tokens } = reader;
   route.width = tokens.integer();
   if (route.width < 0) throw tokens.error("a wire cannot have a negative width");
   while (tokens.accept("+")) {
-    if (tokens.accept("SHAPE")) route.options += shapeClause(tokens.word());
+    if (tokens.accept("SHAPE")) route.options += ` + SHAPE ${tokens.word()}`;
     else if (tokens.accept("STYLE")) route.options += ` + STYLE ${(route.style = reader.style())}`;
     else if (tokens.accept("MASK")) route.options += ` + MASK ${tokens.word()}`;
     else throw tokens.unexpected("SHAPE or STYLE");
