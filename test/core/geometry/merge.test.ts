@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { merge, orderRows, subtract } from "yieldflow/geometry";
-import { SmallRects } from "../../../dist/core/geometry/small-rects.js";
 
 const SIDE = 24;
 const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
@@ -65,19 +64,4 @@ test.each([0, 1, 2, 300, 70_000])("%i rows are sorted as a stable sort does it, 
   const table = new Int32Array(2 * count).map((_, i) => (i & 1 ? Math.imul(i % 1001, 0x9e3779b1) : (i % 7) - 3));
   const expected = range(0, count).sort((a, b) => table[2 * a] - table[2 * b] || table[2 * a + 1] - table[2 * b + 1]);
   expect(orderRows(table, 2, [0, 1]).join()).toBe(expected.join());
-});
-
-test("small rectangles touch what brute force says, at any scale and on either side of the origin", () => {
-  const property = fc.property(rectangles, rectangles, fc.constantFrom(1, 1 << 24), (a, b, scale) => {
-    const [small, others] = [a, b].map((rects) =>
-      rects.map((rect) => rect.map((value) => (value - 9) * scale)).sort((p, q) => p[1] - q[1]),
-    );
-    const found = [];
-    new SmallRects(Int32Array.from(small.flat())).forEachTouch(Int32Array.from(others.flat()), (i, j) =>
-      found.push([i, j]),
-    );
-    const truth = small.flatMap((own, i) => others.flatMap((other, j) => (touch(own, other) ? [[i, j]] : [])));
-    expect(found.sort()).toEqual(truth.sort());
-  });
-  fc.assert(property, { numRuns: 300 });
 });

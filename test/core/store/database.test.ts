@@ -59,13 +59,13 @@ test("a migration keeps the data, and one that fails changes nothing", () => {
   db.close();
 });
 
-test("a database of format 1 keeps its runs, its datasets and its cache", () => {
+test.each([1, 2])("a database of format %i keeps its runs, its datasets and its cache", (format) => {
   const { folder, file } = filled();
   const views = (out) =>
     ["runs", "steps", "metrics", "datasets"].map(
       (view) => yieldflow(folder, "query", `SELECT * FROM ${view}`, "--out", out).stdout,
     );
-  const old = openDatabase(join(folder, "old.db"), { steps: migrations().slice(0, 1) });
+  const old = openDatabase(join(folder, "old.db"), { steps: migrations().slice(0, format) });
   old.prepare("ATTACH ? AS new").run(file);
   old.pragma("foreign_keys = OFF");
   for (const table of old.prepare("SELECT name FROM main.sqlite_schema WHERE type = 'table'").pluck().all()) {
@@ -75,7 +75,7 @@ test("a database of format 1 keeps its runs, its datasets and its cache", () => 
   const large = Buffer.from(noise(3 << 19));
   for (const part of [0, 1])
     old
-      .prepare("INSERT INTO main.stored_blobs VALUES (?, ?, ?)")
+      .prepare("INSERT INTO main.stored_blobs (hash, part, bytes) VALUES (?, ?, ?)")
       .run(hashOf(large), part, large.subarray(part << 20, (part + 1) << 20));
   old.close();
   write(folder, { "old/design.db": readFileSync(join(folder, "old.db")) });
@@ -92,12 +92,12 @@ test("a database of format 1 keeps its runs, its datasets and its cache", () => 
   db.close();
 });
 
-test("two versions of a large dataset share their bytes, even where those have shifted", () => {
+test("two versions of a large file share their bytes, even where those have shifted", () => {
   const db = openDatabase(join(folderWith(), "design.db"));
   const stored = () => db.prepare("SELECT total(length(bytes)) FROM stored_pieces").pluck().get();
   const first = noise(12 << 20);
   const second = new Uint8Array(Buffer.concat([first.subarray(0, 3e6), Buffer.from("new"), first.subarray(3e6)]));
-  const blobs = [first, second].map((wires) => encode({ name: "x".repeat(wires.length % 100), wires }));
+  const blobs = [first, second];
   for (const blob of blobs) saveBlob(db, hashOf(blob), blob);
   expect(stored() / first.length).toBeLessThan(1.3);
   for (const blob of blobs) expect(readBlob(db, hashOf(blob)).equals(blob)).toBe(true);
