@@ -1,8 +1,10 @@
 /** A placed and routed design as a `Layout`. */
 import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
-import { listIn, type LongList } from "../../support/bulk/long-list.js";
+import { listIn } from "../../support/bulk/long-list.js";
+import { PackedTexts } from "../../support/bulk/packed-texts.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
+import { IntList } from "../../support/lists.js";
 import type { PlacedDesign } from "../datasets.js";
 import { foreignTransform, forEachPortMetal, macroTransform, viaShapes } from "../metal.js";
 import { macrosOf, pinNets, plainName } from "../netlist.js";
@@ -38,6 +40,10 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
   const hierarchy = gds && new GdsHierarchy(gds);
   const placer = hierarchy && new GdsPlacer(hierarchy, layers, builder);
   const views: { master: number; foreign?: Transform }[] = [];
+  /** For each cell, whether each of its pins has any shape on the stack. */
+  const arePinsDrawn = macros.map((macro) =>
+    macro.pins.map(({ shapes }) => shapes.some(({ layer }) => layerOf.has(layer))),
+  );
   function viewOf(cell: number, orientation: number): (typeof views)[number] {
     const macro = macros[cell];
     const drawn = hierarchy?.cells.has(macro.foreign.cell);
@@ -49,14 +55,22 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     return { master, foreign: drawn ? foreignTransform(macro, orientation, units) : undefined };
   }
 
-  let first = 0;
-  const labelOf = (pin: number) => (pins.net[first + pin] >= 0 ? pins.net[first + pin] : netCount + first + pin);
+  /** The places among all pins of those that are drawn and on no net. Their labels follow those of the nets. */
+  const loose = new IntList();
+  let [first, isDrawn] = [0, arePinsDrawn[0]];
+  function labelOf(pin: number): number {
+    if (!isDrawn[pin]) return -1;
+    if (pins.net[first + pin] >= 0) return pins.net[first + pin];
+    loose.push(first + pin);
+    return netCount + loose.length - 1;
+  }
   netlist.cellOf.forEach((cell, i) => {
     if (!isPlaced(placement.status[i])) return;
     const { master, foreign } = (views[8 * cell + placement.orientation[i]] ??= viewOf(cell, placement.orientation[i]));
     const x = placement.x[i] * scale;
     const y = placement.y[i] * scale;
     first = pins.start[i];
+    isDrawn = arePinsDrawn[cell];
     builder.place(master, x, y, labelOf);
     if (!foreign || !placer) return;
     placer.place(macros[cell].foreign.cell, {
@@ -82,7 +96,12 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     name: netlist.name,
     layers,
     texts: [],
-    labels: labelsOf(new Names(listIn(netlist, "nets")), new Names(listIn(netlist, "instances")), cells),
+    labels: labelsOf(
+      new PackedTexts(listIn(netlist, "nets")),
+      new PackedTexts(listIn(netlist, "instances")),
+      cells,
+      loose.toArray(),
+    ),
     terminals: terminalsOf(ports.list.view(), cells, {
       placement: places,
       portCount: portPlaces.length,
@@ -114,34 +133,16 @@ function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
   };
 }
 
-const NAMES_A_TEXT = 1 << 14;
-
-/** In a few long strings: the garbage collector would visit each of millions, every time. */
-class Names {
-  readonly count: number;
-  private readonly texts: string[] = [];
-  /** Where each name ends in its text. */
-  private readonly ends: Int32Array;
-
-  constructor(names: LongList<string[]>) {
-    this.ends = new Int32Array((this.count = names.length));
-    for (let first = 0; first < names.length; first += NAMES_A_TEXT) {
-      const own = names.slice(first, first + NAMES_A_TEXT);
-      for (let i = 0, end = 0; i < own.length; i++) this.ends[first + i] = end += own[i].length;
-      this.texts.push(own.join(""));
-    }
-  }
-
-  at(i: number): string {
-    return this.texts[Math.floor(i / NAMES_A_TEXT)].slice(i % NAMES_A_TEXT === 0 ? 0 : this.ends[i - 1], this.ends[i]);
-  }
-}
-
-function labelsOf(nets: Names, instances: Names, { cellOf, macros, pinStart }: Cells): Layout["labels"] {
-  const netCount = nets.count;
+function labelsOf(
+  nets: PackedTexts,
+  instances: PackedTexts,
+  { cellOf, macros, pinStart }: Cells,
+  loose: Int32Array,
+): Layout["labels"] {
+  const netCount = nets.length;
   function nameOf(label: number): string {
     if (label < netCount) return plainName(nets.at(label));
-    const slot = label - netCount;
+    const slot = loose[label - netCount];
     let instance = 0;
     for (let step = 1 << 28; step > 0; step >>= 1) if (pinStart[instance + step] <= slot) instance += step;
     return plainName(`${instances.at(instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);

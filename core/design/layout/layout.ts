@@ -175,6 +175,7 @@ export class LayoutBuilder {
     return this.masters.push({ shapes, bounds: orientBox(orientation, bounds), pinCount }) - 1;
   }
 
+  /** `labelOf` is asked once for each pin, in order. */
   place(master: number, x: number, y: number, labelOf: (pin: number) => number = () => -1): void {
     if (master < 0) return;
     if (!this.share(master, x, y)) return this.copy(master, x, y, labelOf);
@@ -203,9 +204,10 @@ export class LayoutBuilder {
   }
 
   private copy(master: number, x: number, y: number, labelOf: (pin: number) => number): void {
-    const { shapes } = this.masters[master];
+    const { shapes, pinCount } = this.masters[master];
+    const labels = Array.from({ length: pinCount }, (_, pin) => labelOf(pin));
     for (let at = 0; at < shapes.length; at += SHAPE) {
-      const label = shapes[at + 5] < 0 ? -1 : labelOf(shapes[at + 5]);
+      const label = shapes[at + 5] < 0 ? -1 : labels[shapes[at + 5]];
       this.top.push(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y, shapes[at + 4], label);
     }
   }

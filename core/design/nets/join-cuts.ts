@@ -2,21 +2,18 @@
 import { type Grid, squareOf } from "../../geometry/grid.js";
 import { RowSorter } from "../../geometry/row-sorter.js";
 import { orderRows, pickColumns, pickRows } from "../../geometry/sort.js";
-import type { UnionFind } from "../../geometry/union-find.js";
 import { ListWriter } from "../../support/bulk/list-writer.js";
 import { withLists } from "../../support/bulk/long-list.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import type { Chore } from "../../support/chores.js";
 import { obtain } from "../../support/lists.js";
 import { COUNT, CutGroups, extendRow, GROUP, LOWER, type TileGroups, UPPER } from "./cut-groups.js";
-import type { CutLayer, PlacedTile } from "./extract.js";
+import type { CutLayer } from "./extract.js";
+import type { PlacedTile, Stitched } from "./stitch.js";
 
-interface Stitched {
+interface Source {
   grid: Grid;
   shelf?: Shelf;
-  tiles: PlacedTile[];
-  polygons: UnionFind;
-  netIn: (tile: PlacedTile, polygon: number) => number;
   groupsIn: (tile: number, part: number) => TileGroups;
 }
 
@@ -32,7 +29,8 @@ interface BorderCut {
 
 function* sortedGroups(
   layer: number,
-  { grid, shelf, tiles, polygons, netIn, groupsIn }: Stitched,
+  { tiles, polygons, netOf }: Stitched,
+  { grid, shelf, groupsIn }: Source,
 ): Chore<Iterable<Int32Array>> {
   const sorter = new RowSorter(DONE, [1, 0], shelf?.scratch());
   /** The groups that may go on in another tile, and the cuts on borders by their polygon. */
@@ -48,11 +46,12 @@ function* sortedGroups(
       row[COUNT] = count;
       return row;
     };
+    const netIn = (polygon: number) => netOf[tile.firstPolygon + polygon];
     const global = (polygon: number) => polygons.find(tile.firstPolygon + polygon);
 
     for (let at = 0; at < closed.length; at += GROUP) {
       sorter.rows.push3(closed[at] + x0, closed[at + 1] + y0, closed[at + 2] + x0);
-      sorter.rows.push3(closed[at + 3] + y0, closed[at + COUNT], netIn(tile, closed[at + UPPER]));
+      sorter.rows.push3(closed[at + 3] + y0, closed[at + COUNT], netIn(closed[at + UPPER]));
     }
     sorter.relieve();
     for (let at = 0; at < open.length; at += GROUP)
@@ -60,14 +59,14 @@ function* sortedGroups(
         place(open, at, open[at + COUNT]),
         global(open[at + LOWER]),
         global(open[at + UPPER]),
-        netIn(tile, open[at + UPPER]),
+        netIn(open[at + UPPER]),
       );
     for (let at = 0; at < onBorder.length;) {
       const [box, polygon] = [place(onBorder, at, 1), onBorder[at + 4]];
       const cut = obtain(borderCuts, global(polygon), (): BorderCut => ({
         row: box.slice(),
         sides: [new Set(), new Set()],
-        net: netIn(tile, polygon),
+        net: netIn(polygon),
       }));
       extendRow(cut.row, 0, box);
       at += 5;
@@ -84,9 +83,9 @@ function* sortedGroups(
   return sorter.sorted();
 }
 
-export function* groupCuts(layer: number, stitched: Stitched): Chore<CutLayer> {
-  const [rects, counts, nets] = [0, 1, 2].map(() => new ListWriter<Int32Array>("Int32Array", stitched.shelf));
-  for (const rows of yield* sortedGroups(layer, stitched)) {
+export function* groupCuts(layer: number, stitched: Stitched, source: Source): Chore<CutLayer> {
+  const [rects, counts, nets] = [0, 1, 2].map(() => new ListWriter<Int32Array>("Int32Array", source.shelf));
+  for (const rows of yield* sortedGroups(layer, stitched, source)) {
     breakTies(rows);
     rects.append(pickColumns(rows, DONE, 0, 4));
     counts.append(pickColumns(rows, DONE, COUNT, 1));
