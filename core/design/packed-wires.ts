@@ -166,21 +166,25 @@ class Unpacker extends VarintReader {
   /** Returns false, having read some of it, if the next wire is not a plain route. */
   flatRoute(route: FlatRoute): boolean {
     const { head, steps } = route;
-    if (this.next() !== 0) return false;
-    this.next(); // Its lead, and below its options, draw nothing.
-    head.layer = this.next();
-    this.next();
-    head.width = this.maybe();
-    head.rule = this.next();
-    if (this.next() !== 0 || (route.count = this.next()) > MOST_FLAT_STEPS) return false;
+    // Its kind, lead, layer and options, and whether it has a width.
+    this.nextInto(steps, 0, 5);
+    if (steps[0] !== 0) return false;
+    head.layer = steps[2];
+    head.width = steps[4] === 0 ? undefined : this.next();
+    // Its rule, whether it has a style, and its number of steps.
+    this.nextInto(steps, 0, 3);
+    head.rule = steps[0];
+    if (steps[1] !== 0 || (route.count = steps[2]) > MOST_FLAT_STEPS) return false;
     for (let at = 0; at < FLAT_STEP * route.count; at += FLAT_STEP) {
-      const kind = (steps[at] = this.next());
-      if (kind !== POINT && (at === 0 || (kind !== VIA && (kind !== RECT || this.next() !== 4)))) return false;
-      steps[at + 1] = this.next();
-      steps[at + 2] = this.next();
-      steps[at + 3] = this.next();
-      if (kind === VIA && (steps[at + 2] | steps[at + 3]) !== 0) return false;
-      if (kind === RECT || steps[at + 3]) steps[at + 4] = this.next();
+      this.nextInto(steps, at, 4);
+      const kind = steps[at];
+      if (kind === POINT) {
+        if (steps[at + 3] !== 0) steps[at + 4] = this.next();
+      } else if (at > 0 && kind === RECT && steps[at + 1] === 4) {
+        steps[at + 1] = steps[at + 2];
+        steps[at + 2] = steps[at + 3];
+        this.nextInto(steps, at + 3, 2);
+      } else if (at === 0 || kind !== VIA || (steps[at + 2] | steps[at + 3]) !== 0) return false;
     }
     return true;
   }
@@ -212,7 +216,7 @@ export interface StoredRecord extends NetRecord {
 /** The packed records, some at a time. */
 function stretchesOf(routing: Routing): Iterable<Uint8Array> {
   return listIn(routing, "packed").records((packed, at) => {
-    const input = new VarintReader(packed, at);
+    const input = new Unpacker(routing.words, packed, at);
     const length = input.length();
     input.at += length;
     for (let field = 0; field < RECORD_FIELDS && input.at <= packed.length; field++) input.next();

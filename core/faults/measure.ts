@@ -14,7 +14,6 @@ import { type Fold, foldTasks } from "../flow/folds.js";
 import type { Tasks } from "../flow/task.js";
 import { type Grid, gridOver, squareOf } from "../geometry/grid.js";
 import { areaOf, boundsOf, clipped, type Rects, shifted } from "../geometry/rects.js";
-import { ListWriter } from "../support/bulk/list-writer.js";
 import { listIn, type LongList, withLists } from "../support/bulk/long-list.js";
 import type { Shelf } from "../support/bulk/shelf.js";
 import { allEnded, type Chore, inSlices } from "../support/chores.js";
@@ -232,8 +231,6 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
   };
 }
 
-const NAMES_AT_A_TIME = 1 << 14;
-
 function* listsOf(
   extraction: Extraction,
   cutLayers: readonly { name: string; index: number }[],
@@ -244,11 +241,5 @@ function* listsOf(
     const [rects, counts, nets] = (["rects", "counts", "nets"] as const).map((key) => listIn(groups, key));
     cuts.push(withLists({ layer: name }, { rects, counts, nets }));
   }
-  const names = new ListWriter<string[]>("strings", extraction.shelf);
-  for (let first = 0; first < extraction.netCount; first += NAMES_AT_A_TIME) {
-    const length = Math.min(NAMES_AT_A_TIME, extraction.netCount - first);
-    names.append(Array.from({ length }, (_, i) => extraction.nameOf(first + i)));
-    yield;
-  }
-  return { nets: names.finish(), cuts };
+  return { nets: yield* extraction.names(), cuts };
 }

@@ -9,9 +9,11 @@ import { decodeText } from "../support/files.js";
 import { zeroByte } from "./scanner.js";
 import { whereIn } from "./where.js";
 
-const [RETURN, NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, ZERO, SEMICOLON, BACKSLASH] = Buffer.from('\r\n "#*-0;\\');
+const [RETURN, NEWLINE, SPACE, QUOTE, HASH, STAR, MINUS, POINT, ZERO, SEMICOLON, BACKSLASH] =
+  Buffer.from('\r\n "#*-.0;\\');
 export const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const ORIENTATION_NAMES: readonly string[] = ORIENTATIONS;
+const POWERS = Array.from({ length: 16 }, (_, digits) => Number(`1e${digits}`));
 const CACHE_SIZE = 1 << 12;
 /** A piece this small is garbage before it grows old. Larger ones set off full collections, over all the names so far. */
 const CHUNK_SIZE = 1 << 16;
@@ -120,6 +122,25 @@ export class Tokens {
 
   atNumber(): boolean {
     return NUMBER.test(this.peek());
+  }
+
+  /** Takes the next word if it is a number. */
+  maybeNumber(): number | undefined {
+    const { bytes, start, end } = this;
+    const first = bytes[start] === MINUS ? start + 1 : start;
+    let value = 0;
+    let point = -1;
+    let at = first;
+    for (; at < end; at++) {
+      if (bytes[at] >= ZERO && bytes[at] <= ZERO + 9) value = 10 * value + bytes[at] - ZERO;
+      else if (bytes[at] === POINT && point < 0) point = at;
+      else break;
+    }
+    // Up to 15 digits are exact, as is the power of ten, so their quotient is rounded as the text would be.
+    if (at < end || end - first > 15 || end - first === Number(point >= 0))
+      return this.atNumber() ? this.number() : undefined;
+    this.skip();
+    return (first > start ? 0 - value : value) / POWERS[point < 0 ? 0 : end - point - 1];
   }
 
   number(): number {

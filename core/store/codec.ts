@@ -58,7 +58,7 @@ export function encode(value: unknown, what = "a value"): Uint8Array<ArrayBuffer
 export function encodeOnto(shelf: Shelf, value: unknown, what: string): { bytes: Uint8Array; runs: string[] } {
   const hashes = new Set<string>();
   const parts = takeApart(value, what, (list) => {
-    const { runs } = list.home === shelf ? list : copyOnto(shelf, list);
+    const { runs } = list.known.home === shelf ? list : copyOnto(shelf, list);
     for (const { hash = "" } of runs) hashes.add(hash);
     return runs.map(({ hash = "", length }) => [hash, length]);
   });
@@ -76,9 +76,9 @@ export function hashOfValue(value: unknown, what = "a value"): string {
   const hash = createHash("sha256");
   const add = (items: List) => hash.update(Array.isArray(items) ? JSON.stringify(items) : items);
   const { header, arrays } = takeApart(value, what, (list) => {
-    if (list.home) return list.runs.map(({ hash: own = "", length }) => [own, length]);
-    for (const [items] of list.windows()) add(items);
-    return [["", list.length]];
+    const { identity = "" } = list.known;
+    if (identity === "") for (const [items] of list.windows()) add(items);
+    return [[identity, list.length]];
   });
   arrays.forEach(add);
   return hash.update(header).digest("hex").slice(0, 32);

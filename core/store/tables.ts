@@ -1,4 +1,5 @@
 /** The tables that steps offer to SQL. Each has a view of the same name, with the rows of the latest complete run. */
+import { unfetchedListsOf } from "../support/bulk/long-list.js";
 import { StepError } from "../support/errors.js";
 import { hashOfValue } from "./codec.js";
 import type { Database } from "./database.js";
@@ -9,8 +10,22 @@ export type Column = ArrayLike<string | number | null> | { labels: readonly stri
 /** Columns of equal length, by name. */
 export type Table = Record<string, Column>;
 
-const lengthOf = (column: Column) => ("ids" in column ? column.ids : column).length;
-const valueAt = (column: Column, row: number) => ("ids" in column ? column.labels[column.ids[row]] : column[row]);
+type Values = ArrayLike<string | number | null>;
+
+/** A column may be a long list, so it is read a stretch at a time. */
+function readerOf(table: Table, name: string): { length: number; slice(from: number, to: number): Values } {
+  const list = unfetchedListsOf(table)?.get(name);
+  if (list) return list;
+  const column = table[name];
+  const values = "ids" in column ? column.ids : column;
+  function slice(from: number, to: number): Values {
+    const part = new Array<string | number | null>(to - from);
+    for (let row = from; row < to; row++)
+      part[row - from] = "ids" in column ? column.labels[column.ids[row]] : column[row];
+    return part;
+  }
+  return { length: values.length, slice };
+}
 
 const VALUES_A_STATEMENT = 256;
 const NAME = /^[a-z][a-z0-9_]*$/;
@@ -23,7 +38,7 @@ export function rowsTable(name: string): string {
 /** Stores a table unless the same content is there already, and returns the number of that content. */
 export function storeTable(db: Database, name: string, table: Table): number {
   const names = Object.keys(table);
-  const columns = Object.values(table);
+  const columns = names.map((column) => readerOf(table, column));
   const bad =
     !NAME.test(name) || RESERVED.test(name) ? name : names.find((column) => !NAME.test(column) || column === "step");
   if (bad !== undefined) {
@@ -31,7 +46,7 @@ export function storeTable(db: Database, name: string, table: Table): number {
       hint: "Use small letters, digits and _, and no name of a built-in view or `step`.",
     });
   }
-  if (columns.length === 0 || columns.some((column) => lengthOf(column) !== lengthOf(columns[0]))) {
+  if (columns.length === 0 || columns.some((column) => column.length !== columns[0].length)) {
     throw new StepError(`table "${name}" needs one or more columns, all of one length`);
   }
 
@@ -46,7 +61,7 @@ export function storeTable(db: Database, name: string, table: Table): number {
   );
   addColumns(db, name, names);
   // A statement costs more than its values do, so each takes many rows.
-  const [count, row] = [lengthOf(columns[0]), `(${content}${", ?".repeat(names.length)})`];
+  const [count, row] = [columns[0].length, `(${content}${", ?".repeat(names.length)})`];
   const batch = Math.ceil(VALUES_A_STATEMENT / names.length);
   const statementFor = (rows: number) =>
     db.prepare(
@@ -54,9 +69,9 @@ export function storeTable(db: Database, name: string, table: Table): number {
     );
   const full = statementFor(batch);
   for (let first = 0; first < count; first += batch) {
+    const parts = columns.map((column) => column.slice(first, Math.min(count, first + batch)));
     const values = [];
-    for (let at = first; at < Math.min(count, first + batch); at++)
-      for (const column of columns) values.push(bindable(valueAt(column, at)));
+    for (let row = 0; row < parts[0].length; row++) for (const part of parts) values.push(bindable(part[row]));
     (first + batch <= count ? full : statementFor(count - first)).run(values);
   }
   return content;

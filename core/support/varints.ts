@@ -72,6 +72,21 @@ export class VarintReader {
     return (value >>> 1) ^ -(value & 1);
   }
 
+  /** The next `count`, written from `to` on. */
+  nextInto(values: Int32Array, to: number, count: number): void {
+    const { bytes } = this;
+    let { at } = this;
+    for (const end = to + count; to < end; to++) {
+      let value = bytes[at++];
+      if (value >= 128) {
+        value &= 127;
+        for (let shift = 7, byte = 128; byte >= 128; shift += 7) value |= ((byte = bytes[at++]) & 127) << shift;
+      }
+      values[to] = (value >>> 1) ^ -(value & 1);
+    }
+    this.at = at;
+  }
+
   maybe(): number | undefined {
     return this.next() === 0 ? undefined : this.next();
   }

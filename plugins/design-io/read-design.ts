@@ -2,6 +2,7 @@ import {
   abbreviate,
   inputFile,
   InputError,
+  listIn,
   type StepContext,
   type StepDefinition,
   type StepResult,
@@ -237,14 +238,14 @@ function fromDef(context: Context, file: string, libraries: Libraries, warnings:
   const units = floorplan.unitsPerMicron;
   const { x0, y0, x1, y1 } = boundsOf(floorplan.die.length > 0 ? floorplan.die : [0, 0]);
   const area = floorplan.die.length > 4 ? polygonArea(floorplan.die) : (x1 - x0) * (y1 - y0);
-  const count = netlist.instances.length;
+  const count = netlist.cellOf.length;
   return {
     kit,
     datasets: { ...design, stack },
     metrics: {
       design__instance__count: count,
       design__die__area: area / units ** 2,
-      design__net__count: netlist.nets.length,
+      design__net__count: listIn(netlist, "nets").length,
     },
     tables: tablesOf(design),
     ...describe({

@@ -1,5 +1,5 @@
 /** What read-design shows of a design. */
-import type { StepResult } from "yieldflow";
+import { listIn, type StepResult, withLists } from "yieldflow";
 import { type DefDesign, type Netlist, plainName, STATUSES } from "yieldflow/design";
 import { ORIENTATIONS } from "yieldflow/geometry";
 import { formatNumber } from "yieldflow/report";
@@ -11,7 +11,10 @@ export function tablesOf({
 }: Partial<DefDesign> & { netlist: Netlist }): StepResult["tables"] {
   const inMicrons = (values: Int32Array) =>
     new Float64Array(values.length).map((_, i) => values[i] / (floorplan?.unitsPerMicron ?? 1));
-  const pins = new Int32Array(netlist.nets.length);
+  const [instances, nets] = (["instances", "nets"] as const).map((key) =>
+    listIn(netlist, key).map("plain names", (names) => names.map(plainName)),
+  );
+  const pins = new Int32Array(nets.length);
   for (const net of netlist.connections.net) pins[net]++;
   const places = placement && {
     x: inMicrons(placement.x),
@@ -20,12 +23,11 @@ export function tablesOf({
     status: { labels: STATUSES.map((status) => status || "UNPLACED"), ids: placement.status },
   };
   return {
-    cells: {
-      name: netlist.instances.map(plainName),
-      type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf },
-      ...places,
-    },
-    nets: { name: netlist.nets.map(plainName), pins },
+    cells: withLists(
+      { name: [], type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf }, ...places },
+      { name: instances },
+    ),
+    nets: withLists({ name: [], pins }, { name: nets }),
   };
 }
 

@@ -93,15 +93,17 @@ export class Cuts {
     }
   }
 
-  /** The groups that another tile may add to, or else the others. */
-  pick(isShared: Column, areOpen: bool): Ints {
+  /** Parts the groups that another tile may add to from the others, which get their net in place of their polygons. */
+  part(isShared: Column, netOf: Column, closed: Ints, open: Ints): void {
     const rows = this.groups.data;
-    const picked = new Ints(areOpen ? 16 : this.groups.length + 1);
     for (let at = 0; at < this.groups.length; at += GROUP) {
-      if (bool(isShared[rows[at + LOWER]] & isShared[rows[at + UPPER]]) !== areOpen) continue;
-      for (let i = 0; i < GROUP; i++) picked.push(rows[at + i]);
+      const isOpen = isShared[rows[at + LOWER]] & isShared[rows[at + UPPER]];
+      const list = isOpen ? open : closed;
+      list.push4(rowAt(rows, at));
+      list.push(rows[at + COUNT]);
+      if (isOpen) list.push2(rows[at + LOWER], rows[at + UPPER]);
+      else list.push(netOf[rows[at + UPPER]]);
     }
-    return picked;
   }
 
   private boxes(): Column {

@@ -66,7 +66,7 @@ export function trace(flat: Flat, stack: Ints, die: Ints, probes: Ints, wantsCol
     const layer = layers[i];
     takeLayer(layer.areaIn(die), layer.first, layer.count);
     const own = cuts[i];
-    if (own) takeGroups(own.pick(isShared, false), own.pick(isShared, true), own.onBorder);
+    if (own) giveGroups(own, isShared, netOf.data);
     if (layer.kind !== CONDUCTOR) continue;
     const rows = rowsOf(layer.merged, flat.size);
     lowerAnchors(anchors.data, i, rows, netOf.data, layer.first);
@@ -74,6 +74,13 @@ export function trace(flat: Flat, stack: Ints, die: Ints, probes: Ints, wantsCol
     if (wantsColumns) giveSlabs(columnsOf(rows, flat.size));
   }
   takeNets(netOf, netCount, anchors, labelledOf(flat, layers, count), probe(probes, layers));
+}
+
+function giveGroups(cuts: Cuts, isShared: Column, netOf: Column): void {
+  const closed = new Ints(cuts.groups.length);
+  const open = new Ints();
+  cuts.part(isShared, netOf, closed, open);
+  takeGroups(closed, open, cuts.onBorder);
 }
 
 function giveSlabs(pieces: Pieces): void {
@@ -134,9 +141,11 @@ function probe(probes: Ints, layers: StaticArray<Layer>): Ints {
     if (asked.length === 0) continue;
     sortBy(asked, probes, 3, 1);
     const points = new Ints();
-    for (let i = 0; i < 2 * asked.length; i++) points.push2(probes.data[3 * asked.data[i >> 1]], probes.data[3 * asked.data[i >> 1] + 1]);
+    for (let i = 0; i < 2 * asked.length; i++)
+      points.push2(probes.data[3 * asked.data[i >> 1]], probes.data[3 * asked.data[i >> 1] + 1]);
     const pairs = new SmallRects(points).touches(layers[layer].merged.slabs);
-    for (let at = 0; at < pairs.length; at += 2) found.data[asked.data[pairs.data[at]]] = layers[layer].numberOf(pairs.data[at + 1]);
+    for (let at = 0; at < pairs.length; at += 2)
+      found.data[asked.data[pairs.data[at]]] = layers[layer].numberOf(pairs.data[at + 1]);
   }
   return found;
 }

@@ -1,7 +1,7 @@
 /** A placed and routed design as a `Layout`. */
 import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
-import { listIn } from "../../support/bulk/long-list.js";
-import { PackedTexts } from "../../support/bulk/packed-texts.js";
+import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
+import { packedTexts } from "../../support/bulk/packed-texts.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
@@ -96,12 +96,7 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     name: netlist.name,
     layers,
     texts: [],
-    labels: labelsOf(
-      new PackedTexts(listIn(netlist, "nets")),
-      new PackedTexts(listIn(netlist, "instances")),
-      cells,
-      loose.toArray(),
-    ),
+    labels: labelsOf(listIn(netlist, "nets"), listIn(netlist, "instances"), cells, loose.toArray()),
     terminals: terminalsOf(ports.list.view(), cells, {
       placement: places,
       portCount: portPlaces.length,
@@ -134,19 +129,21 @@ function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
 }
 
 function labelsOf(
-  nets: PackedTexts,
-  instances: PackedTexts,
+  nets: LongList<string[]>,
+  instances: LongList<string[]>,
   { cellOf, macros, pinStart }: Cells,
   loose: Int32Array,
 ): Layout["labels"] {
-  const netCount = nets.length;
+  const [netCount, netAt, instanceAt] = [nets.length, packedTexts(nets), packedTexts(instances)];
   function nameOf(label: number): string {
-    if (label < netCount) return plainName(nets.at(label));
+    if (label < netCount) return plainName(netAt(label));
     const slot = loose[label - netCount];
     let instance = 0;
     for (let step = 1 << 28; step > 0; step >>= 1) if (pinStart[instance + step] <= slot) instance += step;
-    return plainName(`${instances.at(instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);
+    return plainName(`${instanceAt(instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);
   }
+  nameOf.identity = () =>
+    withLists({ loose, cellOf, pins: macros.map(({ pins }) => pins.map(({ name }) => name)) }, { nets, instances });
   return { netCount, nameOf };
 }
 

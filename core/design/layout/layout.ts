@@ -23,6 +23,9 @@ export interface Master {
   pinCount: number;
 }
 
+/** Its `identity` is plain data that differs whenever a name does. */
+export type Namer = ((number: number) => string) & { identity?: () => unknown };
+
 export interface Layout {
   name: string;
   unitsPerMicron: number;
@@ -38,7 +41,7 @@ export interface Layout {
   /** The number of rectangles, if it were flattened. */
   size: number;
   /** Shapes with one label are one net. Labels below `netCount` are nets of the design; the rest are loose pins. */
-  labels: { netCount: number; nameOf(label: number): string };
+  labels: { netCount: number; nameOf: Namer };
   /** Texts that name the net under them. They join nothing. */
   texts: { text: string; layer: number; x: number; y: number }[];
   /** The ports, and the pins of cells whose transistors are not drawn. The shapes of each have one label. */

@@ -1,6 +1,6 @@
 /**
  * Draws a DEF's wires, pins and fill into a layout. `RoutePen` says what metal a route stands for. Those that are only
- * vias and straight signal wires, nearly all, are drawn here from their packed form, with no object made for each.
+ * vias and straight wires, nearly all, are drawn here from their packed form, with no object made for each.
  */
 import { oriented, type Transform } from "../../geometry/transform.js";
 import { obtain } from "../../support/lists.js";
@@ -71,13 +71,15 @@ class Painter implements MetalVisitor {
     builder.placeOn(this.masterOf(name, orientation), x * scale, y * scale, net);
   }
 
-  /** Returns false, and draws nothing, if the route has a slanted or a special wire. */
+  /** Returns false, and draws nothing, if the route has a slanted wire, or a special one that is more than one plain segment. */
   drawFlat({ head, steps, count }: FlatRoute, { net, rule }: NetRecord): boolean {
     const end = FLAT_STEP * count;
     for (let at = FLAT_STEP, last = 0; at < end; at += FLAT_STEP) {
       if (steps[at] !== POINT) continue;
-      const isSlanted = steps[at + 1] !== steps[last + 1] && steps[at + 2] !== steps[last + 2];
-      if (isSlanted || head.width !== undefined) return false;
+      const turns = Number(steps[at + 1] !== steps[last + 1]) + Number(steps[at + 2] !== steps[last + 2]);
+      if (turns === 2) return false;
+      if (head.width !== undefined && !(head.width > 0 && count === 2 && turns === 1 && !steps[3] && !steps[at + 3]))
+        return false;
       last = at;
     }
 
@@ -101,9 +103,11 @@ class Painter implements MetalVisitor {
         const a = forward ? here : at;
         const b = forward ? at : here;
         const horizontal = y === steps[at + 2];
-        const half = horizontal ? track.halfHorizontal : track.halfVertical;
-        const before = steps[a + 3] ? steps[a + 4] : half;
-        const after = steps[b + 3] ? steps[b + 4] : half;
+        const usual = horizontal ? track.halfHorizontal : track.halfVertical;
+        const half = head.width === undefined ? usual : head.width / 2;
+        const reach = head.width === undefined ? usual : 0;
+        const before = steps[a + 3] ? steps[a + 4] : reach;
+        const after = steps[b + 3] ? steps[b + 4] : reach;
         if (horizontal) this.box(track, steps[a + 1] - before, y - half, steps[b + 1] + after, y + half, net);
         else this.box(track, x - half, steps[a + 2] - before, x + half, steps[b + 2] + after, net);
         here = at;

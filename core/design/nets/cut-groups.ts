@@ -1,13 +1,13 @@
 /** Cuts that join the same lower polygon to the same upper polygon back each other up: they form one group. */
 import { IntList, PairInterner } from "../../support/lists.js";
 
-/** `GROUP` integers for each: the box around it, its number of cuts, and its two polygons. */
-export const GROUP = 7;
-export const [COUNT, LOWER, UPPER] = [4, 5, 6];
+/** A group is the box around it and its number of cuts. One that is `OPEN` then has its two polygons, and one that is `CLOSED` its net. */
+export const [OPEN, CLOSED] = [7, 6];
+export const [COUNT, LOWER, UPPER, NET] = [4, 5, 6, 5];
 
-export interface TileGroups {
-  /** Those with a polygon that no other tile has a cut on, which are complete; and the others. */
-  closed: Int32Array;
+/** What other tiles may add to. */
+export interface OpenGroups {
+  /** Groups with two polygons that another tile may have a cut on. */
   open: Int32Array;
   /**
    * The parts of cuts on the border, which can only be grouped once they are whole. For each: its box, its polygon, and for
@@ -16,7 +16,7 @@ export interface TileGroups {
   onBorder: Int32Array;
 }
 
-/** Each has a net in place of its polygons. */
+/** Its rows are `CLOSED` ones. */
 export class CutGroups {
   readonly rows = new IntList();
   private readonly pairs = new PairInterner();
@@ -24,7 +24,7 @@ export class CutGroups {
   /** Adds a box and a number of cuts to the group of two polygons. */
   add(cuts: Int32Array, lower: number, upper: number, net: number): void {
     const { rows } = this;
-    const to = (COUNT + 2) * this.pairs.id(lower, upper);
+    const to = CLOSED * this.pairs.id(lower, upper);
     if (to === rows.length) {
       rows.push3(cuts[0], cuts[1], cuts[2]);
       rows.push3(cuts[3], cuts[COUNT], net);

@@ -5,20 +5,21 @@
  * tile changes. Nets and cut groups are numbered by where they lie. The rectangles stay in the tasks' results,
  * and are fetched when they are asked for.
  */
-import { type PartAt, streamParts, type Tasks } from "../../flow/task.js";
+import { streamParts, type Tasks } from "../../flow/task.js";
 import { type Grid, squareAt, squareOf } from "../../geometry/grid.js";
 import { clipped, type Rects, shifted } from "../../geometry/rects.js";
 import { pickRows } from "../../geometry/sort.js";
 import { hashOfValue } from "../../store/codec.js";
+import { ListWriter } from "../../support/bulk/list-writer.js";
+import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { atOnce, type Chore } from "../../support/chores.js";
 import { obtain, sum } from "../../support/lists.js";
 import type { Layout } from "../layout/layout.js";
 import type { Tiling } from "../layout/tiles.js";
-import type { TileGroups } from "./cut-groups.js";
-import { groupCuts } from "./join-cuts.js";
+import { groupCuts, type Source } from "./join-cuts.js";
 import { type PlacedTile, type Stitched, Stitcher } from "./stitch.js";
-import { type Pieces, type TileJob, type TilePart, type TracedSlabs, traceTile } from "./trace-tile.js";
+import { type Pieces, type TileJob, type TracedSlabs, traceTile } from "./trace-tile.js";
 
 /** Rectangles in layout coordinates, and the net of each. */
 export interface NetRects {
@@ -71,19 +72,23 @@ export async function extractNets(
       labels.delete(index);
     },
   });
-  return new Extraction(layout, grid, stitcher.finish(), partAt, shelf);
+  return new Extraction(layout, stitcher.finish(), { grid, partAt, shelf, memo: shelf && tasks.memo });
 }
 
 type Direction = "rows" | "columns";
 
 /** The slabs that stay in memory: as many as a few rows of tiles have, for those who look at each with its neighbours, or this many. */
 const [ROWS_HELD, SLABS_HELD] = [3, 1 << 21];
+const NAMES_AT_A_TIME = 1 << 14;
 
 export class Extraction {
   /** The number of nets with any conductor. */
   readonly netCount: number;
   /** Pairs of nets that the design keeps apart but whose shapes touch. Each pair counts as one net. */
   readonly touching: [string, string][];
+  readonly grid: Grid;
+  /** What is made from it waits here, if it is large. */
+  readonly shelf?: Shelf;
   private readonly tiles: PlacedTile[];
   /** Those that were asked for last are the last. `room` is for how many more slabs. */
   private readonly held = new Map<TracedSlabs, Slabs>();
@@ -92,20 +97,33 @@ export class Extraction {
 
   constructor(
     private readonly layout: Layout,
-    readonly grid: Grid,
     private readonly nets: Stitched,
-    private readonly partAt: PartAt<TilePart>,
-    /** What is made from it waits here, if it is large. */
-    readonly shelf?: Shelf,
+    private readonly source: Source,
   ) {
+    [this.grid, this.shelf] = [source.grid, source.shelf];
     [this.netCount, this.touching, this.tiles] = [nets.count, nets.touching, nets.tiles];
     const most = Math.max(...layout.layers.map((_, layer) => this.slabCount(layer)));
-    this.room = Math.max(SLABS_HELD, (2 * ROWS_HELD * most) / grid.rows);
+    this.room = Math.max(SLABS_HELD, (2 * ROWS_HELD * most) / this.grid.rows);
   }
 
   /** A net with no name is called after its lowest corner, as in `met1@12.5,3.04`. */
   nameOf(net: number): string {
     return this.nets.nameOf(net);
+  }
+
+  /** Those of all nets. */
+  *names(): Chore<LongList<string[]>> {
+    const [{ nameOf, count }, { shelf, memo }] = [this.nets, this.source];
+    const known = nameOf.identity && memo?.<{ names: string[] }>(["names", count, nameOf.identity()]);
+    if (known?.value) return listIn(known.value, "names");
+    const writer = new ListWriter<string[]>("strings", shelf);
+    for (let first = 0; first < count; first += NAMES_AT_A_TIME) {
+      writer.append(Array.from({ length: Math.min(NAMES_AT_A_TIME, count - first) }, (_, i) => nameOf(first + i)));
+      yield;
+    }
+    const names = writer.finish();
+    known?.keep(withLists({}, { names }));
+    return names;
   }
 
   /** The area of a layer inside the die. */
@@ -160,9 +178,8 @@ export class Extraction {
 
   /** The same, as work that can be broken off. */
   *groupCuts(layer: number): Chore<CutLayer> {
-    const { grid, shelf, nets, cutLayers } = this;
-    const groupsIn = (tile: number, part: number) => this.partAt(tile, part) as TileGroups;
-    const cuts = cutLayers.get(layer) ?? (yield* groupCuts(layer, nets, { grid, shelf, groupsIn }));
+    const { nets, source, cutLayers } = this;
+    const cuts = cutLayers.get(layer) ?? (yield* groupCuts(layer, nets, source));
     cutLayers.set(layer, cuts);
     return cuts;
   }
@@ -176,7 +193,7 @@ export class Extraction {
   /** Moved to their place in the layout, and given their nets. */
   private placed(layer: number, index: number, part: number | undefined): Slabs {
     if (part === undefined) return { rects: new Int32Array(0), nets: new Int32Array(0), whole: 0 };
-    const { rects, polygons, whole } = this.partAt(index, part) as Pieces;
+    const { rects, polygons, whole } = this.source.partAt(index, part) as Pieces;
     const { x0, y0 } = squareOf(this.grid, index);
     const { firstPolygon, layers } = this.tiles[index];
     const nets = pickRows(this.nets.netOf.subarray(firstPolygon + layers[layer].firstPolygon), 1, polygons);

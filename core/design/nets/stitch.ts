@@ -7,13 +7,14 @@ import { orderRows, pickRows } from "../../geometry/sort.js";
 import { UnionFind } from "../../geometry/union-find.js";
 import { Bins } from "../../support/bulk/bins.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
-import type { Layout } from "../layout/layout.js";
+import type { Layout, Namer } from "../layout/layout.js";
 import type { TracedLayer, TracedTile } from "./trace-tile.js";
 
 export interface PlacedTile {
   layers: TracedLayer[];
-  /** Where its polygons start among those of all tiles. */
+  /** Where its polygons and nets start among those of all tiles. */
   firstPolygon: number;
+  firstNet: number;
 }
 
 export interface Stitched {
@@ -21,17 +22,18 @@ export interface Stitched {
   /** The polygons of all tiles: those that are parts of one, and the net of each. */
   polygons: UnionFind;
   netOf: Int32Array;
+  /** The number that each net of each tile has in the layout. */
+  numbers: Int32Array;
   /** The number of nets with any conductor. */
   count: number;
   touching: [string, string][];
-  nameOf(net: number): string;
+  nameOf: Namer;
 }
 
 const NO_LABEL = 0x7fffffff;
 
 /** What is known of a tile until all have come. */
 interface Waiting extends PlacedTile, Pick<TracedTile, "netCount"> {
-  firstNet: number;
   polygonCount: number;
   borders: Int32Array[];
   /** Each with the net under it. */
@@ -109,9 +111,10 @@ export class Stitcher {
         if (text <= (textOf.get(numbers[firstNet + own]) ?? text)) textOf.set(numbers[firstNet + own], text);
     }
     return {
-      tiles: tiles.map(({ layers, firstPolygon }) => ({ layers, firstPolygon })),
+      tiles: tiles.map(({ layers, firstPolygon, firstNet }) => ({ layers, firstPolygon, firstNet })),
       polygons,
       netOf,
+      numbers,
       count: 1 + order.findLastIndex((set) => anchors[3 * set] < layout.layers.length),
       touching,
       nameOf: namer(layout, labelOf, textOf, pickRows(anchors, 3, order)),
@@ -194,15 +197,14 @@ function lower(anchors: Int32Array, at: number, layer: number, y: number, x: num
   anchors[at + 2] = x;
 }
 
-function namer(
-  { labels, layers, unitsPerMicron: units }: Layout,
-  labelOf: Int32Array,
-  textOf: Map<number, string>,
-  anchors: Int32Array,
-): Stitched["nameOf"] {
-  return (net) =>
+function namer(layout: Layout, labelOf: Int32Array, textOf: Map<number, string>, anchors: Int32Array): Namer {
+  const { labels, layers, unitsPerMicron: units } = layout;
+  const nameOf: Namer = (net) =>
     labelOf[net] === NO_LABEL
       ? (textOf.get(net) ??
         `${layers[anchors[3 * net]].name}@${anchors[3 * net + 2] / units},${anchors[3 * net + 1] / units}`)
       : labels.nameOf(labelOf[net]);
+  const { identity } = labels.nameOf;
+  nameOf.identity = identity && (() => [identity(), labelOf, [...textOf], anchors, layers, units]);
+  return nameOf;
 }

@@ -6,7 +6,7 @@ import type { Address } from "../../support/wasm.js";
 import { flattenIn, tileKernel } from "../layout/flatten.js";
 import type { Tile } from "../layout/tiles.js";
 import { sidesOfCut, type StackLayer } from "../stack.js";
-import type { TileGroups } from "./cut-groups.js";
+import type { OpenGroups } from "./cut-groups.js";
 
 export interface TileJob {
   tile: Tile;
@@ -26,20 +26,20 @@ export interface Pieces {
   whole: number;
 }
 
-/** The bulk of a traced tile: a conductor's slabs in one direction, or a cut layer's groups. */
-export type TilePart = Pieces | TileGroups;
+/** The bulk of a traced tile: a conductor's slabs in one direction, or a cut layer's open or closed groups. */
+export type TilePart = Pieces | OpenGroups | Int32Array;
 
 export interface TracedLayer {
   /** Inside the die. */
   area: number;
   firstPolygon: number;
   polygonCount: number;
-  /** Of a conductor: the hash of its slabs. */
+  /** Of a conductor's slabs, or of a cut layer's closed groups. */
   hash?: string;
   rows?: TracedSlabs;
   columns?: TracedSlabs;
-  /** Of a cut layer that has any: the part with their groups. */
-  groups?: number;
+  /** Of a cut layer that has any: the parts with their groups. */
+  groups?: { closed: number; open: number };
 }
 
 /** How many there are, and unless that is none, the part that has them. For opens, those that are not `whole` have one too. */
@@ -98,6 +98,12 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
     Object.assign(layer, layer.rows ? { columns: slabs } : { rows: slabs, hash: hashOfValue(pieces) });
   }
 
+  function takeGroups(closed: Address, open: Address, onBorder: Address): void {
+    const rows = get(closed);
+    const groups = { closed: parts.push(rows) - 1, open: parts.push({ open: get(open), onBorder: get(onBorder) }) - 1 };
+    Object.assign(layers[layers.length - 1], { groups, hash: hashOfValue(rows) });
+  }
+
   tileKernel.call(
     (kernel) => {
       const [stack, die, probes] = [stackRows(job.layers), job.die, job.probes].map((list) => tileKernel.put(list));
@@ -106,10 +112,7 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
     {
       takeLayer: (area, firstPolygon, polygonCount) => layers.push({ area, firstPolygon, polygonCount }),
       takeSlabs,
-      takeGroups(closed, open, onBorder) {
-        layers[layers.length - 1].groups =
-          parts.push({ closed: get(closed), open: get(open), onBorder: get(onBorder) }) - 1;
-      },
+      takeGroups,
       takeBorder: (polygons) => borders.push(get(polygons)),
       takeNets(netOf, netCount, anchors, labelled, probed) {
         head = {

@@ -3,8 +3,9 @@ import { NameIndex, type Port } from "../../design/netlist.js";
 import { isPlaced, type Placement, type PortGeometry, type PortPlacement, STATUSES } from "../../design/placement.js";
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
+import { NameTable } from "./names.js";
 import type { DefReader } from "./reader.js";
-import { logOf, logOfInts, type Logs } from "./replay.js";
+import { hashed, logOf, logOfInts, type Logs } from "./replay.js";
 
 const STATUS_OF = new Map<string, number>(STATUSES.map((name, status) => [name, status]));
 
@@ -26,8 +27,7 @@ function readPlace({ tokens }: DefReader, keyword: string, place: Place): boolea
 }
 
 export class Components {
-  readonly index = new NameIndex();
-  readonly names = this.index.names;
+  readonly names = new NameTable();
   readonly cells = new Interner();
   readonly cellOf = new IntList();
   /** For each of `cells`, its pins. */
@@ -42,7 +42,10 @@ export class Components {
   read(reader: DefReader): void {
     const { tokens } = reader;
     const name = tokens.name();
-    if (!this.index.add(name)) throw tokens.error(`there are two components named "${name}"`);
+    const twin = this.names.find(name);
+    if (twin !== undefined && this.names.at(twin) === name)
+      throw tokens.error(`there are two components named "${name}"`);
+    this.names.add(name);
     const cell = tokens.word();
     this.cellOf.push(this.cells.find(cell) ?? this.addCell(reader, cell, name));
 
@@ -60,13 +63,13 @@ export class Components {
   }
 
   logs(reader: DefReader): Logs {
-    const { index, cells, extras } = this;
+    const { names, cells, extras } = this;
     return {
       names: [
-        logOf(index.names, (name) => index.add(name)),
-        logOf(cells.values, (cell) => this.addCell(reader, cell, "")),
-        logOf(extras.values, (extra) => extras.id(extra)),
-        logOfInts(this.cellOf),
+        names.log(),
+        hashed(logOf(cells.values, (cell) => this.addCell(reader, cell, ""))),
+        hashed(logOf(extras.values, (extra) => extras.id(extra))),
+        hashed(logOfInts(this.cellOf)),
       ],
       others: [this.x, this.y, this.orientation, this.status, this.extra].map(logOfInts),
     };

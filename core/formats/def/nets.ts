@@ -2,7 +2,6 @@
 import {
   type Connections,
   type GlobalConnection,
-  NameIndex,
   plainName,
   PORT,
   SPECIAL,
@@ -12,17 +11,17 @@ import type { NetRecord, WiringBuilder } from "../../design/routing.js";
 import { suggest } from "../../support/errors.js";
 import { Interner, IntList } from "../../support/lists.js";
 import type { Components } from "./components.js";
+import { NameTable } from "./names.js";
 import { PlainRoutes } from "./plain-routes.js";
 import type { DefReader } from "./reader.js";
-import { type Log, logOf, logOfInts, type Logs } from "./replay.js";
+import { hashed, type Log, logOf, logOfInts, type Logs } from "./replay.js";
 import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
 
 export class Nets {
   readonly pinNames = new Interner();
   readonly globals: GlobalConnection[] = [];
   readonly plain: PlainRoutes;
-  private readonly index = new NameIndex();
-  readonly names = this.index.names;
+  readonly names = new NameTable();
   /** Net, instance, pin and flags of each connection. */
   private readonly rows = new IntList();
 
@@ -36,10 +35,7 @@ export class Nets {
 
   /** The number of a net, which is added if it is new. */
   id(name: string): number {
-    const known = this.index.find(name);
-    if (known !== undefined) return known;
-    this.index.add(name);
-    return this.names.length - 1;
+    return this.names.find(name) ?? this.names.add(name);
   }
 
   read(special: boolean): void {
@@ -55,7 +51,7 @@ export class Nets {
   }
 
   logs(): Logs {
-    const { index, pinNames, globals, wiring } = this;
+    const { names, pinNames, globals, wiring } = this;
     const wires: Log<Uint8Array> = {
       length: () => wiring.recent().length,
       since: (length) => wiring.recent().subarray(length),
@@ -64,9 +60,9 @@ export class Nets {
     };
     return {
       names: [
-        logOf(index.names, (name) => index.add(name)),
-        logOf(pinNames.values, (name) => pinNames.id(name)),
-        logOf(wiring.words.values, (word) => wiring.words.id(word)),
+        names.log(),
+        hashed(logOf(pinNames.values, (name) => pinNames.id(name))),
+        hashed(logOf(wiring.words.values, (word) => wiring.words.id(word))),
       ],
       others: [logOfInts(this.rows), logOf(globals, (global) => globals.push(global)), wires],
     };
@@ -84,12 +80,12 @@ export class Nets {
 
   private readConnection({ net, special }: NetRecord): void {
     const { tokens } = this.reader;
-    const { index, pins, cellOf, cells } = this.components;
+    const { names, pins, cellOf, cells } = this.components;
     const owner = tokens.name();
-    const instance = owner === "PIN" ? PORT : index.find(owner);
+    const instance = owner === "PIN" ? PORT : names.find(owner);
     if (instance === undefined && !/[*%]/.test(owner)) {
       throw tokens.error(
-        `net "${this.names[net]}" names the unknown component "${owner}"`,
+        `net "${this.names.at(net)}" names the unknown component "${owner}"`,
         "COMPONENTS must list it, before the nets.",
       );
     }

@@ -5,12 +5,14 @@ import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
 import { type Routing, WiringBuilder } from "../../design/routing.js";
 import type { Library, Technology } from "../../design/technology.js";
 import type { Memo } from "../../flow/task.js";
+import { LongList, withLists } from "../../support/bulk/long-list.js";
 import type { Input } from "../../support/chunks.js";
 import { InputError, type Warnings } from "../../support/errors.js";
 import { emptyFile } from "../scanner.js";
 import { Tokens } from "../tokens.js";
 import { Components, type PinRecord, readPin } from "./components.js";
 import { readFill, readRule, readStyle, readVia } from "./definitions.js";
+import type { NameTable } from "./names.js";
 import { Nets } from "./nets.js";
 import { DefReader } from "./reader.js";
 import { Replay } from "./replay.js";
@@ -103,7 +105,7 @@ class DefFile {
     tokens.expect(";");
   }
 
-  finish(file: string): DefDesign {
+  finish({ file, shelf }: DefInput): DefDesign {
     const { reader, components, nets, pins, floorplan } = this;
     for (const check of reader.deferred) check();
     if (floorplan.unitsPerMicron === 0) {
@@ -113,18 +115,20 @@ class DefFile {
       });
     }
     const ports = pins.map(({ port, net }) => ({ ...port, net: net === undefined ? -1 : nets.id(net) }));
+    const listOf = (names: NameTable) => (shelf ? names.list() : LongList.of(names.list().whole()));
+    const netlist = {
+      name: this.name,
+      instances: [],
+      cellOf: components.cellOf.toArray(),
+      cells: components.cells.values,
+      ports,
+      nets: [],
+      pinNames: nets.pinNames.values,
+      connections: nets.connections(),
+      globals: nets.globals,
+    };
     return {
-      netlist: {
-        name: this.name,
-        instances: components.names,
-        cellOf: components.cellOf.toArray(),
-        cells: components.cells.values,
-        ports,
-        nets: nets.names,
-        pinNames: nets.pinNames.values,
-        connections: nets.connections(),
-        globals: nets.globals,
-      },
+      netlist: withLists(netlist, { instances: listOf(components.names), nets: listOf(nets.names) }),
       floorplan,
       placement: components.placement(pins.map((pin) => pin.placement)),
       routing: nets.wiring.build(this.definitions),
@@ -149,7 +153,7 @@ export function readDef(
   tokens.expect("DESIGN");
   for (const comment of tokens.comments) reader.frame.outline.push(comment);
   if (!tokens.atEnd()) warnings.add("the text after END DESIGN is left out", () => tokens.where(tokens.nextStart));
-  return file.finish(source.file);
+  return file.finish(source);
 }
 
 function readUnits(tokens: Tokens): number {

@@ -20,6 +20,12 @@ export interface Log<Items = unknown> {
   relieve?(): void;
 }
 
+/** One that the reading of later records looks things up in. */
+export interface NameLog<Items = unknown> extends Log<Items> {
+  /** Of all that it has. */
+  hash(): string;
+}
+
 export function logOfInts(list: IntList): Log<Int32Array> {
   return {
     length: () => list.length,
@@ -36,9 +42,21 @@ export function logOf<Item>(items: readonly Item[], add: (item: Item) => unknown
   };
 }
 
+export function hashed<Items extends string[] | Int32Array>(log: Log<Items>): NameLog<Items> {
+  const digest = createHash("sha256");
+  let length = 0;
+  function hash(): string {
+    const added: string[] | Int32Array = log.since(length);
+    // No name has a zero in it.
+    if (added.length > 0) digest.update(Array.isArray(added) ? `${added.join("\0")}\0` : added);
+    length += added.length;
+    return digest.copy().digest("hex");
+  }
+  return { ...log, hash };
+}
+
 export interface Logs {
-  /** Those that the reading of later records looks things up in. */
-  names: Log<string[] | Int32Array>[];
+  names: NameLog[];
   others: Log[];
 }
 
@@ -64,8 +82,7 @@ interface Stretch {
 
 export class Replay {
   private readonly logs: Log[];
-  /** For each log of names: a hash of them, and how many it has taken in. */
-  private readonly digests;
+  private readonly names: NameLog[];
 
   constructor(
     private readonly tokens: Tokens,
@@ -74,7 +91,7 @@ export class Replay {
     private readonly around: Surroundings,
   ) {
     this.logs = [...names, ...others];
-    this.digests = names.map((log) => ({ log, hash: createHash("sha256"), length: 0 }));
+    this.names = names;
   }
 
   /**
@@ -90,7 +107,12 @@ export class Replay {
       const [first, end] = [record, tokens.nextStart + (text?.length ?? SHORTEST_STRETCH)];
       const known =
         text && tokens.comments.length === 0
-          ? this.memo<Stretch>([name, (definitions ??= around.definitions()), this.namesSoFar(), text])
+          ? this.memo<Stretch>([
+              name,
+              (definitions ??= around.definitions()),
+              this.names.map((log) => log.hash()),
+              text,
+            ])
           : undefined;
       if (known?.value) {
         known.value.added.forEach((items, i) => logs[i].append(items));
@@ -116,15 +138,5 @@ export class Replay {
       if (bytes.length < length) break;
     }
     return undefined;
-  }
-
-  private namesSoFar(): string[] {
-    return this.digests.map((digest) => {
-      const added = digest.log.since(digest.length);
-      // No name has a zero in it.
-      if (added.length > 0) digest.hash.update(Array.isArray(added) ? `${added.join("\0")}\0` : added);
-      digest.length += added.length;
-      return digest.hash.copy().digest("hex");
-    });
   }
 }

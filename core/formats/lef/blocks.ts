@@ -30,7 +30,8 @@ export function* statementsOf(tokens: Tokens, name?: string): Generator<string> 
 export function readNumbers(tokens: Tokens): number[] {
   const numbers: number[] = [];
   for (;;) {
-    if (tokens.atNumber()) numbers.push(tokens.number());
+    const number = tokens.maybeNumber();
+    if (number !== undefined) numbers.push(number);
     else if (!tokens.accept("(") && !tokens.accept(")")) return numbers;
   }
 }

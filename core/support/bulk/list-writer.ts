@@ -27,7 +27,7 @@ export function shelvedList(shelf: Shelf, type: ListType, runs: readonly [string
       return new ARRAYS[type](bytes.buffer as ArrayBuffer, bytes.byteOffset, length);
     },
   });
-  return new LongList(type, runs.map(runOf), shelf);
+  return new LongList(type, runs.map(runOf), { home: shelf, identity: runs.map(([hash]) => hash).join() });
 }
 
 export class ListWriter<Items extends List> {
@@ -73,7 +73,10 @@ export class ListWriter<Items extends List> {
   }
 
   private shelve(shelf: Shelf, items: Items): void {
-    this.runs.push([shelf.keep(Array.isArray(items) ? Buffer.from(JSON.stringify(items)) : bytesOf(items)), items.length]);
+    this.runs.push([
+      shelf.keep(Array.isArray(items) ? Buffer.from(JSON.stringify(items)) : bytesOf(items)),
+      items.length,
+    ]);
   }
 }
 

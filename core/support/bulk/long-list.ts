@@ -15,7 +15,8 @@ export const ARRAYS = {
   Float64Array,
 };
 export type ArrayName = keyof typeof ARRAYS;
-export type Numbers = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
+export type Numbers =
+  Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
 export type List = Numbers | string[];
 export type ListType = ArrayName | "strings";
 
@@ -37,11 +38,11 @@ export class LongList<Items extends List = List> {
   /** The last two runs that were fetched: a window often begins in one and ends in the next. */
   private held: { run: number; items: Items }[] = [];
 
-  /** `home` is the shelf that has its runs, if one does. */
+  /** `home` is the shelf that has its runs, and `identity` a text that differs whenever its items do. */
   constructor(
     readonly type: ListType,
     readonly runs: readonly Run<Items>[],
-    readonly home?: Shelf,
+    readonly known: { home?: Shelf; identity?: string } = {},
   ) {
     for (const { length } of runs) this.starts.push(this.starts[this.starts.length - 1] + length);
     this.length = this.starts[runs.length];
@@ -74,10 +75,18 @@ export class LongList<Items extends List = List> {
     return items;
   }
 
+  /** Its items are changed as they are fetched. `name` must differ whenever the change does. */
+  map(name: string, change: (items: Items) => Items): LongList<Items> {
+    const runs = this.runs.map((run) => ({ length: run.length, fetch: () => change(run.fetch()) }));
+    const { identity } = this.known;
+    return new LongList(this.type, runs, { identity: identity && `${name} of ${identity}` });
+  }
+
   /** The list in slices, each of whole rows of `width` items, and with the number of its first row. */
   *windows(width = 1): Generator<[items: Items, firstRow: number]> {
     const rows = Math.ceil(WINDOW / width);
-    for (let row = 0; width * row < this.length; row += rows) yield [this.slice(width * row, width * (row + rows)), row];
+    for (let row = 0; width * row < this.length; row += rows)
+      yield [this.slice(width * row, width * (row + rows)), row];
   }
 
   /** The same for records of varying size. `sizeAt` may give NaN for one whose start is cut short. */
@@ -129,7 +138,10 @@ export function unfetchedListsOf(owner: object): ReadonlyMap<PropertyKey, LongLi
 }
 
 /** A property as a `LongList`, whether or not it is in memory. */
-export function listIn<Key extends string, Owner extends Record<Key, List>>(owner: Owner, key: Key): LongList<Owner[Key]> {
+export function listIn<Key extends string, Owner extends Record<Key, List>>(
+  owner: Owner,
+  key: Key,
+): LongList<Owner[Key]> {
   return (unfetched.get(owner)?.get(key) as LongList<Owner[Key]> | undefined) ?? LongList.of(owner[key]);
 }
 

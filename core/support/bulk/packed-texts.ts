@@ -1,24 +1,19 @@
-/** Many short strings as a few long ones: each would take 40 bytes more, and the garbage collector would visit it every time. */
+/** A list of strings for use in any order. What has been fetched of it is kept as a few long texts, which cost the garbage collector nothing. */
 import type { LongList } from "./long-list.js";
 
-const PER_TEXT = 1 << 14;
+const PER_PAGE = 1 << 14;
 
-export class PackedTexts {
-  readonly length: number;
-  private readonly texts: string[] = [];
-  /** Where each ends in its text. */
-  private readonly ends: Int32Array;
-
-  constructor(list: LongList<string[]>) {
-    this.ends = new Int32Array((this.length = list.length));
-    for (let first = 0; first < list.length; first += PER_TEXT) {
-      const own = list.slice(first, first + PER_TEXT);
-      for (let i = 0, end = 0; i < own.length; i++) this.ends[first + i] = end += own[i].length;
-      this.texts.push(own.join(""));
-    }
+export function packedTexts(list: LongList<string[]>): (index: number) => string {
+  const pages: { text: string; ends: Int32Array }[] = [];
+  function pageAt(first: number): (typeof pages)[number] {
+    const own = list.slice(first, first + PER_PAGE);
+    const ends = new Int32Array(own.length + 1);
+    for (let i = 0; i < own.length; i++) ends[i + 1] = ends[i] + own[i].length;
+    return { text: own.join(""), ends };
   }
-
-  at(i: number): string {
-    return this.texts[Math.floor(i / PER_TEXT)].slice(i % PER_TEXT === 0 ? 0 : this.ends[i - 1], this.ends[i]);
-  }
+  return (index) => {
+    const i = index % PER_PAGE;
+    const { text, ends } = (pages[(index - i) / PER_PAGE] ??= pageAt(index - i));
+    return text.slice(ends[i], ends[i + 1]);
+  };
 }
