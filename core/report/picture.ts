@@ -1,6 +1,6 @@
 /** A layout, and values over it, as blocks of the report. */
 import { flatLayers, type Layout } from "../design/layout/layout.js";
-import { forEachSquare, type Grid, gridOver } from "../geometry/grid.js";
+import { columnAt, forEachSquare, type Grid, gridOver, rowAt } from "../geometry/grid.js";
 import { type Box, grown } from "../geometry/rects.js";
 import type { LayoutBlock, MapBlock } from "./blocks.js";
 
@@ -33,12 +33,12 @@ function nearSpots({ bounds, unitsPerMicron: units }: Layout, spots: LayoutBlock
       (square) => (near[square] = 1),
     );
   }
-  let hits = 0;
-  const count = (square: number) => (hits += near[square]);
-  return (box) => {
-    hits = 0;
-    forEachSquare(grid, box, count);
-    return hits > 0;
+  return ({ x0, y0, x1, y1 }) => {
+    const first = columnAt(grid, x0 - 1);
+    const last = columnAt(grid, x1);
+    for (let row = rowAt(grid, y0 - 1), top = rowAt(grid, y1); row <= top; row++)
+      for (let column = first; column <= last; column++) if (near[row * grid.columns + column]) return true;
+    return false;
   };
 }
 

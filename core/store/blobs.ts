@@ -2,6 +2,7 @@
  * Bytes by their hash. A large blob is kept as pieces, cut where its content says and not at fixed places. So two
  * versions of a file share all but the pieces around their differences, even if those shift the rest.
  */
+import { crc32 } from "node:zlib";
 import { LONGEST_RUN, SHORTEST_RUN } from "../support/bulk/list-writer.js";
 import { StepError } from "../support/errors.js";
 import { nextLandmark } from "../support/landmark.js";
@@ -19,14 +20,14 @@ function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
 
 export function saveBlob(db: Database, hash: string, bytes: Uint8Array): void {
   if (prepared(db, "SELECT 1 FROM stored_blobs WHERE hash = ?").get(hash)) return;
-  const addPart = prepared(db, "INSERT INTO stored_blobs VALUES (?, ?, ?, ?)");
-  if (bytes.length <= LONGEST_RUN) return void addPart.run(hash, 0, bytes, null);
+  const addPart = prepared(db, "INSERT INTO stored_blobs VALUES (?, ?, ?, ?, ?)");
+  if (bytes.length <= LONGEST_RUN) return void addPart.run(hash, 0, bytes, null, crc32(bytes, crc32(hash)));
   db.transaction(() => {
     for (const [part, piece] of [...piecesOf(bytes)].entries()) {
       const name = hashOf(piece);
       if (!prepared(db, "SELECT 1 FROM stored_pieces WHERE hash = ?").get(name))
         prepared(db, "INSERT INTO stored_pieces VALUES (?, ?)").run(name, piece);
-      addPart.run(hash, part, Buffer.alloc(0), name);
+      addPart.run(hash, part, Buffer.alloc(0), name, null);
     }
   })();
 }
@@ -35,17 +36,21 @@ const PARTS = "stored_blobs AS own LEFT JOIN stored_pieces AS shared ON shared.h
 
 /** The memory is the blob's alone. */
 export function readBlob(db: Database, hash: string): Buffer {
-  const select = (column: string) => prepared(db, `SELECT ${column} FROM ${PARTS} ORDER BY part`).pluck();
-  const sizes = select("coalesce(length(shared.bytes), length(own.bytes))").all(hash) as number[];
-  const parts = select("coalesce(shared.bytes, own.bytes)");
-  let bytes = sizes.length === 1 ? (parts.get(hash) as Buffer) : undefined;
-  if (!bytes) {
-    bytes = Buffer.allocUnsafeSlow(sum(sizes));
-    let at = 0;
-    for (const part of parts.iterate(hash)) at += (part as Buffer).copy(bytes, at);
-  }
-  if (hashOf(bytes) === hash) return bytes;
+  const single = prepared(db, "SELECT bytes, crc FROM stored_blobs WHERE hash = ? AND crc IS NOT NULL").get(hash) as
+    { bytes: Buffer; crc: number } | undefined;
+  const bytes = single?.bytes ?? joinedParts(db, hash);
+  if (single ? crc32(bytes, crc32(hash)) === single.crc : hashOf(bytes) === hash) return bytes;
   throw damaged(db, "stored data does not match its hash");
+}
+
+function joinedParts(db: Database, hash: string): Buffer {
+  const select = (column: string) => prepared(db, `SELECT ${column} FROM ${PARTS} ORDER BY part`).pluck();
+  const bytes = Buffer.allocUnsafeSlow(
+    sum(select("coalesce(length(shared.bytes), length(own.bytes))").all(hash) as number[]),
+  );
+  let at = 0;
+  for (const part of select("coalesce(shared.bytes, own.bytes)").iterate(hash)) at += (part as Buffer).copy(bytes, at);
+  return bytes;
 }
 
 export function damaged(db: Database, cause: string): StepError {

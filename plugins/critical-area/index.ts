@@ -167,7 +167,9 @@ export default definePlugin({
             `slanted edges are taken as stairs, so each true A(d) lies between those given for d ± ${2 * edgeError} µm`,
           );
 
-        const worst = result.faults.map((faults) => worstFaults(measurement, faults, Math.max(rows, ROWS_SHOWN)));
+        const worst = result.faults.map((faults) =>
+          worstFaults(measurement, faults, Math.max(rows, ROWS_SHOWN), context.tasks.memo),
+        );
         const singles = singleCuts(measurement, rows);
         return {
           datasets: { critical_area: result },

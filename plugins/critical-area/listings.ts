@@ -1,6 +1,6 @@
 /** The worst of a result, as rows with names and lengths in µm. */
-import { listIn, type Table } from "yieldflow";
-import type { CutGroupList, LayerFaults, Mechanism } from "yieldflow/design";
+import { listIn, type Memo, type Table } from "yieldflow";
+import type { CutGroupList, LayerFaults, Mechanism, Victims } from "yieldflow/design";
 import type { Measurement } from "yieldflow/faults";
 import { boxAt } from "yieldflow/geometry";
 
@@ -46,26 +46,50 @@ export class Largest {
   }
 }
 
-/** The `most` nets or pairs with the largest share of the average, largest first. */
-export function worstFaults({ result, nameOf }: Measurement, faults: LayerFaults, most: number): FaultRow[] {
-  const [{ layer, mechanism, victims }, units] = [faults, result.unitsPerMicron];
+type Victim = Record<keyof Victims, number>;
+
+function worstOf(victims: Victims, most: number): Victim[] {
   const largest = new Largest(most);
   for (const [areas, first] of listIn(victims, "area").windows()) largest.offer(areas, first);
   const [net, other, size, x, y] = (["net", "other", "size", "x", "y"] as const).map((key) => listIn(victims, key));
   return largest
     .trim()
     .sort((a, b) => a.row - b.row)
-    .map(({ row, value: area }) => ({
-      layer,
-      mechanism,
-      net: nameOf(net.at(row)),
-      other_net: other.at(row) < 0 ? null : nameOf(other.at(row)),
-      area,
-      size: size.at(row) / units,
-      x: x.at(row) / units,
-      y: y.at(row) / units,
+    .map(({ row, value }) => ({
+      net: net.at(row),
+      other: other.at(row),
+      area: value,
+      size: size.at(row),
+      x: x.at(row),
+      y: y.at(row),
     }))
     .sort((a, b) => b.area - a.area);
+}
+
+/** Looking through fewer victims is quicker than keeping what was found. */
+const MANY = 100_000;
+
+/** The `most` nets or pairs with the largest share of the average, largest first. */
+export function worstFaults(
+  { result, nameOf }: Measurement,
+  faults: LayerFaults,
+  most: number,
+  memo?: Memo,
+): FaultRow[] {
+  const [{ layer, mechanism, victims }, units] = [faults, result.unitsPerMicron];
+  const known = listIn(victims, "net").length > MANY ? memo?.<Victim[]>(["worst", victims, most]) : undefined;
+  const worst = known?.value ?? worstOf(victims, most);
+  if (!known?.value) known?.keep(worst);
+  return worst.map(({ net, other, area, size, x, y }) => ({
+    layer,
+    mechanism,
+    net: nameOf(net),
+    other_net: other < 0 ? null : nameOf(other),
+    area,
+    size: size / units,
+    x: x / units,
+    y: y / units,
+  }));
 }
 
 /** The cuts that nothing backs up. */

@@ -2,6 +2,9 @@
 -- record has them under `runs`, by the blob that refers to them, and a memo has a JSON list of them.
 ALTER TABLE stored_memos ADD COLUMN runs TEXT;
 
+-- For a blob in one part: the CRC-32 of its hash and its bytes, which is quicker to check than the hash. Older blobs have none.
+ALTER TABLE stored_blobs ADD COLUMN crc INTEGER;
+
 DROP VIEW datasets;
 CREATE VIEW datasets AS
 SELECT step, dataset.key AS name, dataset.value AS hash,

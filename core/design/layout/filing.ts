@@ -45,6 +45,13 @@ export class Filing {
   }
 }
 
+function appendFrom(list: IntList, values: Int32Array, from: number, count: number): void {
+  list.reserve(count);
+  const { data, length } = list;
+  for (let i = 0; i < count; i++) data[length + i] = values[from + i];
+  list.length = length + count;
+}
+
 /** For each: its master, x and y, and the labels of its pins. */
 export function fileInstances(layout: Layout, filing: Filing): Bins {
   const boxes = rectsOf(layout.masters.map(({ bounds }) => bounds));
@@ -65,7 +72,7 @@ export function fileInstances(layout: Layout, filing: Filing): Bins {
       const lists = filing.listsFor(boxes[box] + x, boxes[box + 1] + y, boxes[box + 2] + x, boxes[box + 3] + y);
       for (let i = 0; i < lists.length; i++) {
         lists[i].push3(master, x, y);
-        for (let pin = 0; pin < pinCounts[master]; pin++) lists[i].push(labels[rows[at + 3] - first + pin]);
+        appendFrom(lists[i], labels, rows[at + 3] - first, pinCounts[master]);
       }
     }
     filing.relieve();
@@ -77,10 +84,7 @@ export function fileShapes(layout: Layout, filing: Filing): Bins {
   for (const [rows] of listIn(layout, "shapes").windows(SHAPE)) {
     for (let at = 0; at < rows.length; at += SHAPE) {
       const lists = filing.listsFor(rows[at], rows[at + 1], rows[at + 2], rows[at + 3]);
-      for (let i = 0; i < lists.length; i++) {
-        lists[i].push3(rows[at], rows[at + 1], rows[at + 2]);
-        lists[i].push3(rows[at + 3], rows[at + 4], rows[at + 5]);
-      }
+      for (let i = 0; i < lists.length; i++) appendFrom(lists[i], rows, at, SHAPE);
     }
     filing.relieve();
   }

@@ -3,6 +3,7 @@ import { IntList } from "../lists.js";
 import type { Scratch } from "./shelf.js";
 
 const MOST_HELD = 1 << 22;
+const FIRST_ROOM = 1 << 10;
 
 export class Bins {
   private lists: (IntList | undefined)[];
@@ -21,7 +22,7 @@ export class Bins {
 
   /** To add to. It is good until the next `relieve`. */
   end(bin: number): IntList {
-    return (this.lists[bin] ??= new IntList());
+    return (this.lists[bin] ??= new IntList(FIRST_ROOM));
   }
 
   /** Call it now and then, and with `isLast` once nothing more will be added. */

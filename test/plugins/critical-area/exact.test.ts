@@ -98,6 +98,27 @@ test("nor on how many tiles are measured as one block", async () => {
   await fc.assert(property, { numRuns: 10 });
 });
 
+test("one small net among thousands of pieces of another is found, wherever it is in their order", async () => {
+  const teeth = Array.from({ length: 3600 }, (_, i) => [
+    4 * (i % 60),
+    4 * Math.floor(i / 60),
+    4 * (i % 60) + 1,
+    4 * Math.floor(i / 60) + 4,
+  ]);
+  const rails = Array.from({ length: 61 }, (_, row) => [0, 4 * row, 237, 4 * row + 1]);
+  for (const x of [102, 106, 110]) {
+    const layout = layoutWith({ metal1: [...teeth, ...rails, [x, 122, x + 1, 123]] });
+    const lawOf = () => ({ kind: "power", peak: PEAK, rise: 1, fall: 3 });
+    const { result } = await measureLayout(
+      layout,
+      { layers: ["metal1"], mechanisms: ["short"], lawOf, tileSize: 256 },
+      directTasks,
+    );
+    // A square of side 5 touches the dot from a square of side 6, and the mesh from anywhere.
+    expect(areasAt(result.faults[0].curve, [5 * layout.unitsPerMicron])).toEqual([(6 * layout.unitsPerMicron) ** 2]);
+  }
+});
+
 test("the average is the integral of A(d) f(d), and both the heat map and the nets add up to it", async () => {
   const density = (size) => (size < PEAK ? size / PEAK ** 2 : PEAK ** 2 / size ** 3);
   const property = fc.asyncProperty(layouts(20, 12), async (layers) => {
