@@ -68,6 +68,8 @@ export function heatGridOver(die: Rects): Grid {
 
 /** A task should have about this many sites, so a sparse layer's tiles are measured in blocks of up to so many a side. */
 const [SITES_A_BLOCK, WIDEST_BLOCK] = [16_000, 8];
+/** A small layout gets smaller blocks, so that the threads can share a layer. */
+const [FEWEST_BLOCKS, FEWEST_SITES] = [8, 3000];
 
 export interface MeasureSetting {
   die: Rects;
@@ -83,7 +85,8 @@ export interface MeasureSetting {
 function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
   const { x0, y0, size, columns, rows } = sites.grid;
   const count = sites.outline?.count ?? sum(sites.tiles.flat().map(({ nets }) => nets.length));
-  const wanted = 2 ** Math.round(Math.log2((SITES_A_BLOCK * columns * rows) / (count + 1)) / 2);
+  const aim = Math.min(SITES_A_BLOCK, Math.max(FEWEST_SITES, count / FEWEST_BLOCKS));
+  const wanted = 2 ** Math.round(Math.log2((aim * columns * rows) / (count + 1)) / 2);
   const side = Math.max(1, Math.min(wanted, widestBlock, Math.floor(LARGEST_TILE / size)));
   return gridOver({ x0, y0, x1: x0 + columns * size, y1: y0 + rows * size }, side * size);
 }

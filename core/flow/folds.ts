@@ -36,7 +36,8 @@ export async function foldTasks<Input, Output, Value>(
 
 /** A batch whose inputs may have to be waited for. */
 export interface PacedBatch<Input, Output> extends Batch<Input, Output> {
-  ready?: (index: number) => Promise<unknown>;
+  /** Undefined if the input can be made now. */
+  awaited?: (index: number) => Promise<unknown> | undefined;
 }
 
 /** Gives `run` the tasks of all the folds, one after another. `ended` hears of each value, and of where its tasks start. */
@@ -71,7 +72,10 @@ export async function runAsOne<Input, Output, Value>(
   try {
     await run({
       count,
-      ready: (index) => (beginUpTo(foldOf[index] + 1), beginnings[foldOf[index]]),
+      awaited(index) {
+        beginUpTo(foldOf[index] + 1);
+        return works.has(foldOf[index]) ? undefined : beginnings[foldOf[index]];
+      },
       inputAt: (index) => workOf(foldOf[index]).inputAt(index - firsts[foldOf[index]]),
       take(output, index) {
         const fold = foldOf[index];

@@ -124,7 +124,7 @@ export class TaskRunner implements Tasks {
   /** Returns the key of each task, which is in `keys` as soon as the task has begun. */
   private async run<Input, Taken>(
     task: Task<Input, unknown>,
-    { count, inputAt, identityOf, take, ready }: PacedBatch<Input, Taken>,
+    { count, inputAt, identityOf, take, awaited }: PacedBatch<Input, Taken>,
     split: Split,
     keys: string[] = [],
   ): Promise<string[]> {
@@ -174,8 +174,12 @@ export class TaskRunner implements Tasks {
           if (executor.ready) await executor.ready();
           if (next === count) break;
           signal.throwIfAborted();
+          const notYet = awaited?.(next);
+          if (notYet) {
+            await notYet;
+            continue;
+          }
           const index = next++;
-          if (ready) await ready(index);
           take(decode(await begin(index)) as Taken, index);
           this.progress(++done, count);
         }

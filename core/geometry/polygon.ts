@@ -26,9 +26,11 @@ export function fracture(points: ArrayLike<number>, step: number, out: IntList):
     const j = (i + 2) % points.length;
     if (points[i + 1] === points[j + 1]) continue;
     const turn = points[i + 1] < points[j + 1] ? 1 : -1;
-    const [from, to] = turn > 0 ? [i, j] : [j, i];
-    const [x, y] = [points[from], points[from + 1]];
-    const [dx, dy] = [points[to] - x, points[to + 1] - y];
+    const from = turn > 0 ? i : j;
+    const x = points[from];
+    const y = points[from + 1];
+    const dx = turn * (points[j] - points[i]);
+    const dy = turn * (points[j + 1] - points[i + 1]);
     if (dx === 0) {
       risers.push({ x, low: y, high: y + dy, turn });
       continue;

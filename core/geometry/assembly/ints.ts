@@ -2,14 +2,22 @@
 
 export type Column = StaticArray<i32>;
 
+/** An allocation takes less than 1 GB, so addresses cannot wrap around while each starts below this. */
+const MOST_BYTES: usize = 0xbf000000;
+
+function checkRoom(length: i32): void {
+  if (u32(length) >= 1 << 28 || heap.alloc(0) >= MOST_BYTES) unreachable();
+}
+
 export function columnOf(length: i32, value: i32 = 0): Column {
+  checkRoom(length);
   const column = new StaticArray<i32>(length);
   return value === 0 ? column : column.fill(value);
 }
 
 /** Its values are not set. */
 function roomFor(length: i32): Column {
-  if (u32(length) >= 1 << 28) unreachable();
+  checkRoom(length);
   return changetype<Column>(heap.alloc(usize(length) << 2));
 }
 
