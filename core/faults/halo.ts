@@ -36,7 +36,8 @@ export class Workspace {
 
 export class Halo {
   private readonly probes: Probes;
-  private readonly bands = new Map<SiteList, Int32Array>();
+  /** For each list of each tile. */
+  private readonly bands: Rects[][] = [];
 
   private constructor(
     private readonly set: SiteSet,
@@ -48,11 +49,9 @@ export class Halo {
   static *of(set: SiteSet, blocks: Grid): Chore<Halo> {
     const halo = new Halo(set, blocks);
     for (const lists of set.tiles) {
-      for (const list of lists) {
-        const { rects, nets, flipX, flipY } = list;
-        halo.probes.offerSome({ rects, nets, flipX, flipY });
-        halo.bands.set(list, bandsOf(rects));
-      }
+      const fetched = lists.map(({ rects, nets, flipX, flipY }) => ({ rects, nets, flipX, flipY }));
+      for (const list of fetched) halo.probes.offerSome(list);
+      halo.bands.push(fetched.map(({ rects }) => bandsOf(rects)));
       yield;
     }
     halo.probes.spread();
@@ -69,8 +68,7 @@ export class Halo {
     space.sides.length = space.labels.length = 0;
     if (reach.farthest < UNBOUNDED) {
       forEachSquare(grid, reach.box, (near) => {
-        for (const list of tiles[near])
-          gatherBands(list, this.bands.get(list) ?? bandsOf(list.rects), reach, origin, space);
+        tiles[near].forEach((list, i) => gatherBands(list, this.bands[near][i], reach, origin, space));
       });
     }
     const labels = space.labels.view();

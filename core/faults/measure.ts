@@ -105,25 +105,25 @@ function foldOf(
   ).filter((windows) => windows.length > 0);
   return {
     identity: sites.outline && [sites.outline.identity(), law, die, grid, unitsPerMicron, blocks],
+    lazily: shelf !== undefined,
     count: parts.length,
     async begin() {
       const halo = await inSlices(Halo.of(sites, blocks));
       const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron, shelf);
       /** Where each job was cut from, and the net of each of its labels. */
-      const places = new Map<number, { own: Grid; nets: Int32Array }>();
+      const places: { own: Grid; nets: Int32Array }[] = [];
       return {
         inputAt(i) {
           const box = boundsOf(parts[i]);
           const own = gridOver(box, grid.size);
           const near = halo.around(box, own, space);
-          places.set(i, { own, nets: near.nets });
+          places[i] = { own, nets: near.nets };
           const windows = shifted(parts[i], -own.x0, -own.y0);
           return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, law, unitsPerMicron };
         },
         take(measured, i) {
-          const place = places.get(i);
-          if (place) total.add(measured, place.own, place.nets);
-          places.delete(i);
+          total.add(measured, places[i].own, places[i].nets);
+          places[i].nets = new Int32Array(0);
         },
         end: () => inSlices(total.build()),
       };

@@ -9,6 +9,8 @@ export interface Fold<Input, Output, Value> {
    * and a later run that gives the same identity does not begin the fold.
    */
   identity?: unknown;
+  /** Whether a stored value is read lazily, as a dataset can be. */
+  lazily?: boolean;
   count: number;
   /** Is called while the fold before is under way, and `end` once the last output is taken. Other tasks go on while either awaits. */
   begin(): Work<Input, Output, Value> | Promise<Work<Input, Output, Value>>;

@@ -6,6 +6,7 @@ import type { Shelf } from "../support/bulk/shelf.js";
 import type { Executor } from "./executor.js";
 import { type Fold, type PacedBatch, runAsOne } from "./folds.js";
 import type { ModuleLoader } from "./modules.js";
+import type { ReadOptions } from "./plugin.js";
 import type { Batch, Memo, OutputAt, PartAt, Parted, Task, Tasks } from "./task.js";
 
 /** Finished tasks are stored at least this often, so that a killed run loses little. */
@@ -73,8 +74,8 @@ export class TaskRunner implements Tasks {
     folds: readonly Fold<Input, Output, Value>[],
   ): Promise<Value[]> {
     const code = await this.codeOf(task);
-    const memos = folds.map(({ identity }) =>
-      identity === undefined ? undefined : this.memo<{ value: Value; tasks: string[] }>([code, identity]),
+    const memos = folds.map(({ identity, lazily }) =>
+      identity === undefined ? undefined : this.memo<{ value: Value; tasks: string[] }>([code, identity], { lazily }),
     );
     const values = new Array<Value>(folds.length);
     const unknown: number[] = [];
@@ -99,10 +100,12 @@ export class TaskRunner implements Tasks {
     return values;
   }
 
-  readonly memo: Memo = <Value>(identity: unknown) => {
+  readonly memo: Memo = <Value>(identity: unknown, options?: ReadOptions) => {
     const { store } = this.services;
     const key = hashOf(`${this.stepCode} memo ${hashOfValue(identity, "the identity of a memo")}`);
-    const value = this.mayReuse(key) ? (store.memo(key, this.shelf) as Value | undefined) : undefined;
+    const value = this.mayReuse(key)
+      ? (store.memo(key, options?.lazily ? this.shelf : undefined) as Value | undefined)
+      : undefined;
     this.keys.add(key);
     return { value, keep: (made: Value) => store.saveMemo(key, made, this.shelf) };
   };

@@ -3,6 +3,7 @@
  * one. This entry loads nothing else, so that a worker starts quickly.
  */
 import type { Fold } from "./folds.js";
+import type { ReadOptions } from "./plugin.js";
 
 export interface Task<Input, Output> {
   /** The URL of the module that exports the task, and the name that it is exported under. */
@@ -44,10 +45,10 @@ export interface Tasks {
 
 /**
  * A place for a value that the step may want again in a later run. `identity` is plain data that differs whenever the
- * value may; the step's code counts by itself. The place has a `value` if one was kept under that identity, which is
- * read lazily.
+ * value may; the step's code counts by itself. The place has a `value` if one was kept under that identity. It is read
+ * as a dataset is.
  */
-export type Memo = <Value>(identity: unknown) => { value?: Value; keep(value: Value): void };
+export type Memo = <Value>(identity: unknown, options?: ReadOptions) => { value?: Value; keep(value: Value): void };
 
 export interface Batch<Input, Output> {
   count: number;

@@ -18,10 +18,15 @@ function* piecesOf(bytes: Uint8Array): Generator<Uint8Array> {
   }
 }
 
+/** Not one CRC over both: for no bytes, Node may forget the value that it was to start from. */
+function checkSum(hash: string, bytes: Uint8Array): number {
+  return crc32(hash) ^ crc32(bytes);
+}
+
 export function saveBlob(db: Database, hash: string, bytes: Uint8Array): void {
   if (prepared(db, "SELECT 1 FROM stored_blobs WHERE hash = ?").get(hash)) return;
   const addPart = prepared(db, "INSERT INTO stored_blobs VALUES (?, ?, ?, ?, ?)");
-  if (bytes.length <= LONGEST_RUN) return void addPart.run(hash, 0, bytes, null, crc32(bytes, crc32(hash)));
+  if (bytes.length <= LONGEST_RUN) return void addPart.run(hash, 0, bytes, null, checkSum(hash, bytes));
   db.transaction(() => {
     for (const [part, piece] of [...piecesOf(bytes)].entries()) {
       const name = hashOf(piece);
@@ -39,7 +44,7 @@ export function readBlob(db: Database, hash: string): Buffer {
   const single = prepared(db, "SELECT bytes, crc FROM stored_blobs WHERE hash = ? AND crc IS NOT NULL").get(hash) as
     { bytes: Buffer; crc: number } | undefined;
   const bytes = single?.bytes ?? joinedParts(db, hash);
-  if (single ? crc32(bytes, crc32(hash)) === single.crc : hashOf(bytes) === hash) return bytes;
+  if (single ? checkSum(hash, bytes) === single.crc : hashOf(bytes) === hash) return bytes;
   throw damaged(db, "stored data does not match its hash");
 }
 

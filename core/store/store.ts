@@ -87,7 +87,7 @@ export class Store {
     this.flusher.nudge();
   }
 
-  memo(key: string, shelf: Shelf): unknown {
+  memo(key: string, shelf?: Shelf): unknown {
     const hash = prepared(this.db, "SELECT blob FROM stored_memos WHERE key = ?").pluck().get(key) as
       string | undefined;
     return hash === undefined ? undefined : this.value(hash, shelf);

@@ -2,7 +2,8 @@
 -- record has them under `runs`, by the blob that refers to them, and a memo has a JSON list of them.
 ALTER TABLE stored_memos ADD COLUMN runs TEXT;
 
--- For a blob in one part: the CRC-32 of its hash and its bytes, which is quicker to check than the hash. Older blobs have none.
+-- For a blob in one part: the CRC-32 of its hash xor that of its bytes, which is quicker to check than the hash.
+-- Older blobs have none.
 ALTER TABLE stored_blobs ADD COLUMN crc INTEGER;
 
 DROP VIEW datasets;

@@ -114,7 +114,7 @@ export class Extraction {
   /** Those of all nets. */
   *names(): Chore<LongList<string[]>> {
     const [{ nameOf, count }, { shelf, memo }] = [this.nets, this.source];
-    const known = nameOf.identity && memo?.<{ names: string[] }>(["names", count, nameOf.identity()]);
+    const known = nameOf.identity && memo?.<{ names: string[] }>(["names", count, nameOf.identity()], { lazily: true });
     if (known?.value) return listIn(known.value, "names");
     const writer = new ListWriter<string[]>("strings", shelf);
     for (let first = 0; first < count; first += NAMES_AT_A_TIME) {

@@ -23,13 +23,8 @@ export interface Source {
 export function* groupCuts(layer: number, stitched: Stitched, source: Source): Chore<CutLayer> {
   const [{ tiles, numbers }, { grid, partAt, shelf, memo }] = [stitched, source];
   const joined = yield* closeGroups(layer, stitched, source);
-  const known = memo?.<CutLayer>([
-    "cuts",
-    grid,
-    tiles.map(({ layers, firstNet }) => [layers[layer].hash, firstNet]),
-    numbers,
-    joined,
-  ]);
+  const hashes = tiles.map(({ layers, firstNet }) => [layers[layer].hash, firstNet]);
+  const known = memo?.<CutLayer>(["cuts", grid, hashes, numbers, joined], { lazily: true });
   if (known?.value) return known.value;
 
   const sorter = new RowSorter(CLOSED, [1, 0], shelf?.scratch());

@@ -92,6 +92,15 @@ test.each([1, 2])("a database of format %i keeps its runs, its datasets and its 
   db.close();
 });
 
+test.each([0, 1, 1 << 20, (1 << 20) + 1])("a blob of %i bytes comes back, however it was made", (length) => {
+  for (const bytes of [noise(length), Buffer.from("x".repeat(length))]) {
+    const db = openDatabase(join(folderWith(), "design.db"));
+    saveBlob(db, hashOf(bytes), bytes);
+    expect(readBlob(db, hashOf(bytes)).equals(bytes)).toBe(true);
+    db.close();
+  }
+});
+
 test("two versions of a large file share their bytes, even where those have shifted", () => {
   const db = openDatabase(join(folderWith(), "design.db"));
   const stored = () => db.prepare("SELECT total(length(bytes)) FROM stored_pieces").pluck().get();
