@@ -115,12 +115,13 @@ const BENCHMARKS = {
       return { ...result, seconds: (performance.now() - started) / 1000 };
     };
     const first = await watch.next(600);
-    const edited = await after(() => moveWire(join(folder, "chip.def"), 20));
+    let last;
+    const [edited] = await medians(3, [async () => (last = await after(() => moveWire(join(folder, "chip.def"), 10)))]);
     const touched = await after(() => utimesSync(join(folder, "chip.def"), new Date(), new Date()));
     watch.child.kill();
     const fresh = await cold(folder, "chip.def", ...lef);
-    notDeepStrictEqual(edited.metrics, first.metrics);
-    deepStrictEqual(edited.metrics, metricsOf(JSON.parse(fresh.stdout)));
+    notDeepStrictEqual(last.metrics, first.metrics);
+    deepStrictEqual(last.metrics, metricsOf(JSON.parse(fresh.stdout)));
     const { computed, reused } = edited.steps.find(({ uses }) => uses === "critical-area").tasks;
     return [
       `${describeChip(chip)} of DEF; the built-in flow`,
