@@ -46,7 +46,14 @@ export class Flat {
 }
 
 /** `masters` are the addresses of their shapes. */
-export function flatten(size: i32, layerCount: i32, masters: Ints, instances: Ints, pinLabels: Ints, shapes: Ints): Flat {
+export function flatten(
+  size: i32,
+  layerCount: i32,
+  masters: Ints,
+  instances: Ints,
+  pinLabels: Ints,
+  shapes: Ints,
+): Flat {
   const flat = new Flat(size, layerCount);
   const rows = instances.data;
   for (let at = 0; at < instances.length; at += 4)

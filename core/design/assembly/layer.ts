@@ -24,9 +24,11 @@ export class Layer {
   ) {
     const borders = bordersOf(merged, size);
     const numbers = columnOf(merged.polygonCount, kind === CUT ? -1 : 0);
-    for (let side = 0; side < 4; side++) for (let i = 0; i < borders[side].length; i++) numbers[borders[side].data[i]] = 0;
+    for (let side = 0; side < 4; side++)
+      for (let i = 0; i < borders[side].length; i++) numbers[borders[side].data[i]] = 0;
     let count = 0;
-    for (let polygon = 0; polygon < numbers.length; polygon++) if (numbers[polygon] === 0) numbers[polygon] = first + count++;
+    for (let polygon = 0; polygon < numbers.length; polygon++)
+      if (numbers[polygon] === 0) numbers[polygon] = first + count++;
     this.borders = borders;
     this.numbers = numbers;
     this.standIns = numbers.slice<Column>();

@@ -45,7 +45,8 @@ export function columnsOf(rows: Pieces, size: i32): Pieces {
   const merged = merge(transpose(rows.rects, intsOf(rows.rects.length)));
   const polygons = merged.polygonOf.data;
   const ofPolygon = intsOf(merged.polygonCount).data;
-  for (let row = 0; row < rows.polygons.length; row++) ofPolygon[polygons[merged.slabOf.data[row]]] = rows.polygons.data[row];
+  for (let row = 0; row < rows.polygons.length; row++)
+    ofPolygon[polygons[merged.slabOf.data[row]]] = rows.polygons.data[row];
   for (let slab = 0; slab < merged.polygonOf.length; slab++) polygons[slab] = ofPolygon[polygons[slab]];
   const columns = new Pieces(merged.slabs, merged.polygonOf, size);
   transpose(columns.rects, columns.rects);

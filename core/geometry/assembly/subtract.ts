@@ -95,7 +95,8 @@ class SlabStack {
       const slab = slabs.length >> 2;
       slabs.push4(i32x4(left, y, right, y));
       spare.push(slab);
-      for (let i = first; i < open.length && slabs.data[4 * below[i]] <= right; i++) this.contacts.push2(below[i], slab);
+      for (let i = first; i < open.length && slabs.data[4 * below[i]] <= right; i++)
+        this.contacts.push2(below[i], slab);
     }
     while (first < open.length) slabs.data[4 * below[first++] + 3] = y;
     this.open = spare;

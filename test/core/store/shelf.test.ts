@@ -85,7 +85,11 @@ describe.each([
     const shelf = newShelf();
     encodeOnto(shelf, items, "it");
     const first = shelf.stored();
-    encodeOnto(shelf, items.filter((_, i) => i !== 40_000), "it");
+    encodeOnto(
+      shelf,
+      items.filter((_, i) => i !== 40_000),
+      "it",
+    );
     expect(shelf.stored() / first).toBeLessThan(1.4);
   });
 });
@@ -116,14 +120,19 @@ test("once the step has ended, its lists are refused and its files are gone", ()
 
 test("rows that are sorted on disk come in order, and equal keys together", () => {
   const shelf = newShelf();
-  const rows = fc.array(fc.tuple(fc.integer({ min: -3, max: 3 }), fc.integer(), fc.nat(9)), { maxLength: 400, size: "max" });
+  const rows = fc.array(fc.tuple(fc.integer({ min: -3, max: 3 }), fc.integer(), fc.nat(9)), {
+    maxLength: 400,
+    size: "max",
+  });
   const property = fc.property(rows, fc.integer({ min: 1, max: 300 }), (given, batch) => {
     const sorter = new RowSorter(3, [2, 0], shelf.scratch(), batch);
     for (const row of given) {
       sorter.rows.append(row);
       sorter.relieve();
     }
-    const parts = Array.from(sorter.sorted(), (part) => Array.from({ length: part.length / 3 }, (_, i) => [...part.subarray(3 * i, 3 * i + 3)]));
+    const parts = Array.from(sorter.sorted(), (part) =>
+      Array.from({ length: part.length / 3 }, (_, i) => [...part.subarray(3 * i, 3 * i + 3)]),
+    );
     const keyOf = (row) => 10 * row[2] + row[0];
     expect(parts.flat().map(keyOf)).toEqual(given.map(keyOf).sort((a, b) => a - b));
     expect(parts.flat().sort()).toEqual(given.toSorted());
@@ -136,15 +145,20 @@ test("rows that are sorted on disk come in order, and equal keys together", () =
 
 test("bins keep their order on disk", () => {
   const shelf = newShelf();
-  const property = fc.property(fc.array(fc.tuple(fc.nat(3), fc.integer()), { size: "large" }), fc.boolean(), (given, isLast) => {
-    const bins = new Bins(5, shelf.scratch(), 7);
-    for (const [bin, value] of given) {
-      bins.end(bin).push(value);
-      bins.relieve();
-    }
-    bins.relieve(isLast);
-    for (let bin = 0; bin < 5; bin++) expect([...bins.in(bin)]).toEqual(given.filter(([own]) => own === bin).map(([, value]) => value));
-  });
+  const property = fc.property(
+    fc.array(fc.tuple(fc.nat(3), fc.integer()), { size: "large" }),
+    fc.boolean(),
+    (given, isLast) => {
+      const bins = new Bins(5, shelf.scratch(), 7);
+      for (const [bin, value] of given) {
+        bins.end(bin).push(value);
+        bins.relieve();
+      }
+      bins.relieve(isLast);
+      for (let bin = 0; bin < 5; bin++)
+        expect([...bins.in(bin)]).toEqual(given.filter(([own]) => own === bin).map(([, value]) => value));
+    },
+  );
   fc.assert(property, { numRuns: 30 });
   expect(shelf.parked).toBeGreaterThan(0);
 });
@@ -160,7 +174,9 @@ test("wires are read back whole, even a record that is longer than several runs"
       if (net % 1000 === 0) builder.relieve();
     }
     const routing = builder.build();
-    return Array.from(recordsOf(routing), ({ net, wires }) => [net, ...Array.from(wires(), ({ points }) => points[1])].join()).join();
+    return Array.from(recordsOf(routing), ({ net, wires }) =>
+      [net, ...Array.from(wires(), ({ points }) => points[1])].join(),
+    ).join();
   });
   expect(hashOf(shelved)).toBe(hashOf(plain));
   expect(shelf.fetched).toBeGreaterThan(3e6);
@@ -169,7 +185,8 @@ test("wires are read back whole, even a record that is longer than several runs"
 /** Rails, with a via and a stub every few units. */
 function chipOn(shelf, side) {
   const [top, via, random] = [new GdsCellBuilder("top", shelf), new GdsCellBuilder("via"), new Random(1)];
-  const box = (cell, layer, x0, y0, x1, y1) => cell.addShape({ kind: "boundary", layer, datatype: 0, points: [x0, y0, x1, y0, x1, y1, x0, y1] });
+  const box = (cell, layer, x0, y0, x1, y1) =>
+    cell.addShape({ kind: "boundary", layer, datatype: 0, points: [x0, y0, x1, y0, x1, y1, x0, y1] });
   box(via, 8, 0, 0, 2, 2);
   for (let y = 0; y < 10 * side; y += 10) {
     top.addShape({ kind: "path", layer: 7, datatype: 0, width: 2, points: [0, y + 1, 10 * side, y + 1] });
@@ -202,7 +219,10 @@ test("and the same critical area", async () => {
   const [shelf, law] = [newShelf(), { kind: "power", peak: 1, rise: 1, fall: 3 }];
   const options = { layers: ["via1", "metal2"], mechanisms: ["via_block"], lawOf: () => law };
   const { layout } = chipOn(undefined, 520);
-  const [plain, shelved] = [await measureLayout(layout, options, directTasks), await measureLayout(layout, { ...options, shelf }, directTasks)];
+  const [plain, shelved] = [
+    await measureLayout(layout, options, directTasks),
+    await measureLayout(layout, { ...options, shelf }, directTasks),
+  ];
   expect(digest(shelved.result)).toBe(digest(plain.result));
   expect(plain.result.cuts[0].counts.length).toBe(520 * 520);
   expect(shelf.parked).toBeGreaterThan(1e7);
@@ -221,7 +241,10 @@ test("in a flow a list is written and read in parts, and gc keeps only the runs 
         for (const [values] of listIn(read("many", params), "values").windows()) for (const value of values) total += value;
         return { metrics: { total } };
       } } } });`;
-  const steps = [{ uses: "make", with: { first: "${first}" } }, { uses: "add", with: { lazily: "${lazily}" } }];
+  const steps = [
+    { uses: "make", with: { first: "${first}" } },
+    { uses: "add", with: { lazily: "${lazily}" } },
+  ];
   const folder = folderWith({ "plugins/p.js": plugin, "flow.yaml": { vars: { first: 0, lazily: true }, steps } });
   const run = (first, lazily) => runJson(folder, "flow.yaml", "--set", `first=${first}`, "--set", `lazily=${lazily}`);
   const bytesBy = (sql) => JSON.parse(yieldflow(folder, "query", "--json", sql).stdout)[0].bytes;
@@ -230,5 +253,8 @@ test("in a flow a list is written and read in parts, and gc keeps only the runs 
   yieldflow(folder, "gc", "--keep", "1");
   for (const sql of ["SELECT bytes FROM datasets", "SELECT total(length(bytes)) AS bytes FROM stored_blobs"])
     expect(bytesBy(sql) / 4e6).toBeCloseTo(1, 2);
-  expect(run(1, false)).toMatchObject({ metrics: { total: (5e5 * (5e5 + 1)) / 2 }, steps: [{ cached: true }, { cached: false }] });
+  expect(run(1, false)).toMatchObject({
+    metrics: { total: (5e5 * (5e5 + 1)) / 2 },
+    steps: [{ cached: true }, { cached: false }],
+  });
 });
