@@ -28,7 +28,7 @@ for (const old of ["source-stamp", "chunks"]) rmSync(join(dist, old), { recursiv
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const declared = once(spawn(process.execPath, [tsc, "--project", "."], { cwd: root, stdio: ["ignore", 2, 2] }), "exit");
 await bundle(dist);
-await compileKernels();
+compileKernels();
 copyFileSync(join(root, STYLES), join(dist, STYLES));
 if ((await declared)[0] !== 0) process.exit(1); // The compiler has said why.
 

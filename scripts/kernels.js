@@ -1,5 +1,6 @@
 /** Compiles the AssemblyScript kernels to WebAssembly. */
-import { main as asc } from "assemblyscript/asc";
+import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
 import { root } from "./stamp.js";
 
 const KERNELS = [
@@ -14,10 +15,11 @@ const OPTIONS = [
   "--transform ./scripts/inline.js",
 ].flatMap((options) => options.split(" "));
 
-export async function compileKernels() {
+/** Each in a process of its own: Binaryen's settings outlast a module. */
+export function compileKernels() {
+  const asc = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
   for (const kernel of KERNELS) {
-    const args = [`${kernel}.ts`, "--baseDir", root, "--outFile", `dist/${kernel}.wasm`, ...OPTIONS];
-    const { error } = await asc(args, { stdout: process.stderr, stderr: process.stderr });
-    if (error) throw error;
+    const args = [asc, `${kernel}.ts`, "--outFile", `dist/${kernel}.wasm`, ...OPTIONS];
+    execFileSync(process.execPath, args, { cwd: root, stdio: ["ignore", 2, 2] });
   }
 }
