@@ -6,6 +6,7 @@
  * the slabs depend only on the shape, not on how it was drawn.
  */
 import { type Address, IntKernel } from "../support/wasm.js";
+import { inBands } from "./bands.js";
 import type { Rects } from "./rects.js";
 
 export interface Merged {
@@ -35,12 +36,16 @@ function resultOf(compute: (booleans: Booleans) => void): Merged {
   return merged;
 }
 
+const union = ([rects]: Rects[]) => resultOf((booleans) => booleans.union(kernel.put(rects)));
+const difference = ([rects, holes]: Rects[]) =>
+  resultOf((booleans) => booleans.difference(kernel.put(rects), kernel.put(holes)));
+
 /** The union of rectangles. Any that have no area are left out, and their `slabOf` is -1. */
 export function merge(rects: Rects): Merged {
   const hasArea = (at: number) => rects[at] < rects[at + 2] && rects[at + 1] < rects[at + 3];
   let allHaveArea = true;
   for (let at = 0; at < rects.length; at += 4) allHaveArea &&= hasArea(at);
-  if (allHaveArea) return resultOf((booleans) => booleans.union(kernel.put(rects)));
+  if (allHaveArea) return inBands([rects], union);
   const merged = merge(rects.filter((_, i) => hasArea(i & ~3)));
   let next = 0;
   const slabOf = new Int32Array(rects.length / 4).map((_, i) => (hasArea(4 * i) ? merged.slabOf[next++] : -1));
@@ -49,7 +54,7 @@ export function merge(rects: Rects): Merged {
 
 /** What `rects` cover and `holes` do not. */
 export function subtract(rects: Rects, holes: Rects): Merged {
-  return resultOf((booleans) => booleans.difference(kernel.put(rects), kernel.put(holes)));
+  return inBands([rects, holes], difference);
 }
 
 /** What both cover. */

@@ -29,6 +29,9 @@ interface Lists {
   intsOf(length: number): Address;
 }
 
+/** A kernel has run out of the 4 GB that WebAssembly can address. */
+export class KernelFull extends InputError {}
+
 /** A kernel's memory never shrinks, so one that has grown beyond this is let go. */
 const MOST_KEPT = 1 << 27;
 
@@ -53,7 +56,7 @@ export class IntKernel<Exports> {
       compute(instance);
     } catch (error) {
       if (!(error instanceof WebAssembly.RuntimeError && error.message.includes("unreachable"))) throw error;
-      throw new InputError("there are too many shapes to merge at once: the most is about ten million", {
+      throw new KernelFull("there are too many shapes to merge at once: the most is about ten million", {
         hint: "Use smaller tiles, or work on a part of the layout.",
         cause: error,
       });

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { merge, orderRows, subtract } from "yieldflow/geometry";
+import { inBands } from "../../../dist/core/geometry/bands.js";
+import { KernelFull } from "../../../dist/core/support/wasm.js";
 
 const SIDE = 24;
 const range = (from, to) => Array.from({ length: to - from }, (_, i) => from + i);
@@ -58,6 +60,29 @@ test("a difference has the slabs of its pixels", () => {
     }),
     { seed: 1 },
   );
+});
+
+test("booleans that are cut into bands, as very large ones are, give the same results", () => {
+  fc.assert(
+    fc.property(rectangles, rectangles, fc.nat(20), (some, others, mostEdges) => {
+      const [rects, holes] = [some, others].map((list) => Int32Array.from(list.filter(hasArea).flat()));
+      expect(inBands([rects], ([own]) => merge(own), mostEdges)).toEqual(merge(rects));
+      expect(inBands([rects, holes], (both) => subtract(...both), mostEdges)).toEqual(subtract(rects, holes));
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});
+
+test("a boolean that fills the kernel is done in bands, and refused only if no band fits", () => {
+  const upTo =
+    (most) =>
+    ([rects]) => {
+      if (rects.length > 4 * most) throw new KernelFull("full");
+      return merge(rects);
+    };
+  const stairs = Int32Array.from(range(0, 9).flatMap((i) => [i, i, i + 2, i + 2]));
+  expect(inBands([stairs], upTo(2))).toEqual(merge(stairs));
+  expect(() => inBands([stairs], upTo(1))).toThrow("full");
 });
 
 test.each([0, 1, 2, 300, 70_000])("%i rows are sorted as a stable sort does it, over all 32 bits", (count) => {
