@@ -14,10 +14,11 @@ import { defineTask } from "../flow/task.js";
 import { type Grid, squareAt } from "../geometry/grid.js";
 import { boxesOf, type Rects } from "../geometry/rects.js";
 import { orderRows, pickColumns, pickRows } from "../geometry/sort.js";
-import { type DiagramKernel, traceIn } from "../geometry/voronoi/diagram.js";
+import { type DiagramKernel, loadSites } from "../geometry/voronoi/diagram.js";
 import type { Sites } from "../geometry/voronoi/sites.js";
 import { IntList } from "../support/lists.js";
 import { instantiate } from "../support/wasm.js";
+import { PANE, panesOf } from "./panes.js";
 import { type Sizes, sizesOf } from "./size-law.js";
 
 export interface TileJob {
@@ -25,7 +26,10 @@ export interface TileJob {
   windows: Rects;
   /** The squares of the heat map that it touches. */
   grid: Grid;
+  /** Their labels count from 0, and leave none out. */
   sites: Sites;
+  /** The boxes of placed cells, where sites are likely to repeat. They change no result. */
+  cells?: Rects;
   law: SizeLaw;
   unitsPerMicron: number;
 }
@@ -53,33 +57,45 @@ export function weightUnit(peak: number): number {
   return peak / WEIGHT_STEPS / 4;
 }
 
-/** The numbers in a row of the kernel's two tables. */
-const [KNOT, VICTIM] = [5, 6];
+/** The 32-bit words in a row of the kernel's two tables, which `assembly/knots.ts` and `victims.ts` lay out. */
+const [KNOT, VICTIM] = [10, 8];
 
-type Kernel = DiagramKernel & Record<"clear" | "knotsAt" | "collectKnots" | "victimsAt" | "victimCount", () => number>;
+type Kernel = DiagramKernel &
+  Record<"clear" | "knotsAt" | "collectKnots" | "victimsAt" | "victimCount", () => number> &
+  Record<"reservePanes" | "recallPanes", (count: number) => number>;
 
 /** The bridge to `assembly/meter.ts`. */
-class Meter {
+export class Meter {
+  /** How many panes it has not had to trace in their place. */
+  recalled = 0;
   private job!: { sizes: Sizes; grid: Grid; heat: Float64Array };
   private readonly kernel = instantiate(new URL("./assembly/meter.wasm", import.meta.url), {
     knots: {
       rampAt: (knot: number) => this.weightOf(this.job.sizes.ramp(knot)),
       parabolaAt: (knot: number) => this.weightOf(this.job.sizes.parabola(knot)),
     },
-    meter: {
+    sums: {
       addHeat: (x: number, y: number, weight: number) => (this.job.heat[squareAt(this.job.grid, x, y)] += weight),
     },
   }) as Kernel;
 
-  measure(sites: Sites, sizes: Sizes, windows: Rects, grid: Grid): TileFaults {
-    const { kernel } = this;
+  measure({ sites, windows, grid, cells, law, unitsPerMicron }: TileJob): TileFaults {
+    const [{ kernel }, sizes] = [this, sizesOf(law, unitsPerMicron)];
     const { heat } = (this.job = { sizes, grid, heat: new Float64Array(grid.columns * grid.rows) });
     kernel.clear();
-    traceIn(kernel, sites, boxesOf(windows), grid.size);
+    loadSites(kernel, sites, grid.size);
+    if (cells?.length) this.recall(panesOf(cells, windows, grid));
+    for (const { x0, y0, x1, y1 } of boxesOf(windows)) kernel.traceWindow(x0, y0, x1, y1);
 
-    const knots = new Float64Array(kernel.memory.buffer, kernel.knotsAt(), KNOT * kernel.collectKnots());
-    const victims = new Float64Array(kernel.memory.buffer, kernel.victimsAt(), VICTIM * kernel.victimCount());
+    const knots = new Int32Array(kernel.memory.buffer, kernel.knotsAt(), KNOT * kernel.collectKnots());
+    const victims = new Int32Array(kernel.memory.buffer, kernel.victimsAt(), VICTIM * kernel.victimCount());
     return { curve: curveOf(knots), heat, victims: victimsOf(victims) };
+  }
+
+  private recall(panes: Int32Array): void {
+    const at = this.kernel.reservePanes(panes.length / PANE);
+    new Int32Array(this.kernel.memory.buffer, at).set(panes);
+    this.recalled += this.kernel.recallPanes(panes.length / PANE);
   }
 
   private weightOf(area: number): number {
@@ -87,34 +103,37 @@ class Meter {
   }
 }
 
-function curveOf(table: Float64Array): AreaCurve {
-  const [used, keys] = [new IntList(), new IntList()];
-  for (let at = 0; at < table.length; at += KNOT) {
-    if (table[at + 1] === 0 && table[at + 2] === 0) continue;
-    used.push(at / KNOT);
-    keys.push(table[at] - 2 ** 31);
-  }
-  const rows = pickRows(used.view(), 1, orderRows(keys.view(), 1, [0]));
-  const [knots, linear, quadratic] = [0, 1, 2].map((column) =>
-    Float64Array.from(rows, (row) => table[KNOT * row + column]),
-  );
-  return { knots, linear, quadratic };
+/** The doubles that start at one word of each row. */
+function doublesOf(rows: Int32Array, width: number, word: number): Float64Array {
+  return new Float64Array(pickColumns(rows, width, word, 2).buffer);
 }
 
-function victimsOf(table: Float64Array): VictimRows {
-  const rows = new Int32Array(table);
-  const [net, other, size, x, y] = [0, 1, 3, 4, 5].map((column) => pickColumns(rows, VICTIM, column, 1));
-  const weight = new Float64Array(net.length);
-  for (let i = 0; i < weight.length; i++) weight[i] = table[VICTIM * i + 2];
-  return { net, other, weight, size, x, y };
+function curveOf(table: Int32Array): AreaCurve {
+  const [linear, quadratic] = [2, 6].map((word) => doublesOf(table, KNOT, word));
+  const [used, keys] = [new IntList(), new IntList()];
+  for (let row = 0; row < linear.length; row++) {
+    if (linear[row] === 0 && quadratic[row] === 0) continue;
+    used.push(row);
+    keys.push(table[KNOT * row] ^ (1 << 31));
+  }
+  const rows = new Float64Array(pickRows(used.view(), 1, orderRows(keys.view(), 1, [0])));
+  return {
+    knots: rows.map((row) => table[KNOT * row] >>> 0),
+    linear: rows.map((row) => linear[row]),
+    quadratic: rows.map((row) => quadratic[row]),
+  };
+}
+
+/** By their labels, since the order in which they were met depends on the panes that the thread knew. */
+function victimsOf(table: Int32Array): VictimRows {
+  const rows = pickRows(table, VICTIM, orderRows(table, VICTIM, [0, 1]));
+  const [net, other, x, y, size] = [0, 1, 4, 5, 6].map((word) => pickColumns(rows, VICTIM, word, 1));
+  for (let i = 0; i < size.length; i++) size[i] = ~size[i];
+  return { net, other, weight: doublesOf(rows, VICTIM, 2), size, x, y };
 }
 
 let meter: Meter | undefined;
 
-export const measureTile = defineTask(import.meta.url, "measureTile", (job: TileJob): TileFaults => {
-  const { order, sides, labels } = job.sites;
-  // Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every block.
-  const byNet = orderRows(labels, 1, [0]);
-  const sites = { order, sides: pickRows(sides, 4, byNet), labels: pickRows(labels, 1, byNet) };
-  return (meter ??= new Meter()).measure(sites, sizesOf(job.law, job.unitsPerMicron), job.windows, job.grid);
-});
+export const measureTile = defineTask(import.meta.url, "measureTile", (job: TileJob): TileFaults =>
+  (meter ??= new Meter()).measure(job),
+);

@@ -13,7 +13,7 @@ import { type Extraction, extractNets } from "../design/nets/extract.js";
 import { type Fold, foldTasks } from "../flow/folds.js";
 import type { Tasks } from "../flow/task.js";
 import { type Grid, gridOver, squareOf } from "../geometry/grid.js";
-import { areaOf, boundsOf, clipped, type Rects, shifted } from "../geometry/rects.js";
+import { areaOf, boundsOf, type Box, clipped, type Rects, shifted } from "../geometry/rects.js";
 import { listIn, type LongList, withLists } from "../support/bulk/long-list.js";
 import type { Shelf } from "../support/bulk/shelf.js";
 import { allEnded, type Chore, inSlices } from "../support/chores.js";
@@ -82,6 +82,13 @@ export interface MeasureSetting {
   shelf?: Shelf;
 }
 
+export interface Diagram {
+  sites: SiteSet;
+  law: SizeLaw;
+  /** The boxes of the cells in a part of the die, inside which sites are likely to repeat. They change no result. */
+  cellsIn?: (part: Box) => Rects;
+}
+
 function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
   const { x0, y0, size, columns, rows } = sites.grid;
   const count = sites.outline?.count ?? sum(sites.tiles.flat().map(({ nets }) => nets.length));
@@ -93,8 +100,7 @@ function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
 
 /** One task for each block, and their sum. */
 function foldOf(
-  sites: SiteSet,
-  law: SizeLaw,
+  { sites, law, cellsIn }: Diagram,
   setting: MeasureSetting,
   space: Workspace,
 ): Fold<TileJob, TileFaults, Measured> {
@@ -119,7 +125,8 @@ function foldOf(
           const near = halo.around(box, own, space);
           places[i] = { own, nets: near.nets };
           const windows = shifted(parts[i], -own.x0, -own.y0);
-          return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, law, unitsPerMicron };
+          const cells = cellsIn && shifted(cellsIn(box), -own.x0, -own.y0);
+          return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, cells, law, unitsPerMicron };
         },
         take(measured, i) {
           total.add(measured, places[i].own, places[i].nets);
@@ -132,16 +139,12 @@ function foldOf(
 }
 
 /** The critical area of sets of sites, inside the die. */
-export function measureSites(
-  diagrams: readonly { sites: SiteSet; law: SizeLaw }[],
-  setting: MeasureSetting,
-  tasks: Tasks,
-): Promise<Measured[]> {
+export function measureSites(diagrams: readonly Diagram[], setting: MeasureSetting, tasks: Tasks): Promise<Measured[]> {
   const space = new Workspace(setting.netCount);
   return foldTasks(
     tasks,
     measureTile,
-    diagrams.map(({ sites, law }) => foldOf(sites, law, setting, space)),
+    diagrams.map((diagram) => foldOf(diagram, setting, space)),
   );
 }
 
@@ -193,6 +196,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
     const breaks = await breakSites({ layout, tiling, extraction }, { layers, netAware }, tasks);
     const diagrams = own.map((one) => ({
       law: one.law,
+      cellsIn: one.mechanism === "via_block" ? undefined : (part: Box) => tiling.cellsIn(part, one.index),
       sites: one.mechanism === "short" ? shortSites(extraction, one.index) : breaks[broken.indexOf(one)],
     }));
     (await measureSites(diagrams, setting, tasks)).forEach((value, i) => measured.set(own[i], value));

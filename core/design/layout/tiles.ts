@@ -1,10 +1,10 @@
 /** Cuts a layout into tiles that stand alone: a tile holds all that it needs and nothing of where it is. */
-import { type Grid, gridOver, squareOf } from "../../geometry/grid.js";
-import { type Box, grown, pushClipped } from "../../geometry/rects.js";
+import { forEachSquare, type Grid, gridOver, squareAt, squareOf } from "../../geometry/grid.js";
+import { type Box, emptyBox, extend, grown, pushClipped, type Rects } from "../../geometry/rects.js";
 import type { Bins } from "../../support/bulk/bins.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
-import { IntList } from "../../support/lists.js";
+import { IntList, obtain } from "../../support/lists.js";
 import { fileInstances, fileShapes, Filing } from "./filing.js";
 import { type Layout, SHAPE, type Shapes } from "./layout.js";
 
@@ -21,6 +21,8 @@ export interface Tile {
 
 /** About this many rectangles make a task long enough to be worth sending, and short enough to redo. */
 const RECTANGLES_A_TILE = 12_000;
+/** A size that is asked for is cut down to about this, so that a tile still fits a kernel. */
+const MOST_TIMES_SUITABLE = 8;
 const MOST_TILES = 1_000_000;
 export const LARGEST_TILE = 2 ** 28;
 
@@ -31,6 +33,20 @@ function windowOf({ size }: Tile): Box {
   return grown({ x0: 0, y0: 0, x1: size, y1: size }, MARGIN);
 }
 
+/** A via, or a filler with its two rails, has fewer. */
+const FEWEST_SHAPES = 5;
+
+function crowdedBoxOf(shapes: Shapes, layer: number): Box | undefined {
+  const box = emptyBox();
+  let count = 0;
+  for (let at = 0; at < shapes.length; at += SHAPE) {
+    if (shapes[at + 4] !== layer) continue;
+    extend(box, shapes[at], shapes[at + 1], shapes[at + 2], shapes[at + 3]);
+    count++;
+  }
+  return count < FEWEST_SHAPES ? undefined : box;
+}
+
 export class Tiling {
   readonly grid: Grid;
   /** For each tile: an instance's master, x, y and the labels of its pins; and rows of `SHAPE` integers. */
@@ -38,6 +54,7 @@ export class Tiling {
   private readonly shapes: Bins;
   private readonly labels = new Numbering();
   private readonly masters = new Numbering();
+  private readonly masterBoxes = new Map<number, (Box | undefined)[]>();
 
   /** With no `size`, it is a power of two that suits the layout's density. With a `shelf`, the tiles wait there. */
   constructor(
@@ -47,11 +64,10 @@ export class Tiling {
   ) {
     const { bounds } = layout;
     const [width, height] = [bounds.x1 - bounds.x0, bounds.y1 - bounds.y0];
-    const wanted = Math.min(
-      Math.sqrt((width * height * RECTANGLES_A_TILE) / (layout.size + 1)),
-      Math.max(width, height),
-    );
-    const grid = (this.grid = gridOver(bounds, Math.min(size ?? 2 ** Math.round(Math.log2(wanted)), LARGEST_TILE)));
+    const suitable = Math.sqrt((width * height * RECTANGLES_A_TILE) / (layout.size + 1));
+    const usual = 2 ** Math.round(Math.log2(Math.min(suitable, Math.max(width, height))));
+    const largest = Math.min(LARGEST_TILE, 2 ** Math.ceil(Math.log2(MOST_TIMES_SUITABLE * suitable)));
+    const grid = (this.grid = gridOver(bounds, Math.min(size ?? usual, largest)));
     if (grid.columns * grid.rows > MOST_TILES) {
       throw new InputError(`that makes ${grid.columns} by ${grid.rows} tiles, and the limit is ${MOST_TILES}`, {
         hint: "Use larger tiles.",
@@ -64,6 +80,28 @@ export class Tiling {
 
   get count(): number {
     return this.grid.columns * this.grid.rows;
+  }
+
+  /**
+   * For each cell that has a good many shapes on a layer, the box around those. Only the cells are listed whose box starts in
+   * a `part` of the layout.
+   */
+  cellsIn(part: Box, layer: number): Rects {
+    const { masters } = this.layout;
+    const boxes = obtain(this.masterBoxes, layer, () => masters.map(({ shapes }) => crowdedBoxOf(shapes, layer)));
+    if (!boxes.some(Boolean)) return new Int32Array(0);
+    const cells = new IntList();
+    forEachSquare(this.grid, { ...part, x1: part.x1 - 1, y1: part.y1 - 1 }, (tile) => {
+      const rows = this.instances.in(tile);
+      for (let at = 0; at < rows.length; at += 3 + masters[rows[at]].pinCount) {
+        const box = boxes[rows[at]];
+        if (!box) continue;
+        const [x, y] = [rows[at + 1] + box.x0, rows[at + 2] + box.y0];
+        if (x >= part.x0 && y >= part.y0 && x < part.x1 && y < part.y1 && squareAt(this.grid, x, y) === tile)
+          cells.push4(x, y, rows[at + 1] + box.x1, rows[at + 2] + box.y1);
+      }
+    });
+    return cells.view();
   }
 
   /** A tile, and the layout's label for each of the tile's. */

@@ -1,53 +1,61 @@
-/** Rows of numbers that are found by a 64-bit key, in the order of their first use. */
+/** Rows of bytes that are found by a 64-bit key, in the order of their first use. A row starts with its key. */
+
+const FEWEST_PLACES = 1024;
 
 export class Rows {
   count: i32 = 0;
-  /** `width` numbers for each row. */
-  values: StaticArray<f64> = new StaticArray<f64>(0);
-  private keys: StaticArray<i64> = new StaticArray<i64>(0);
-  /** For each place of the hash table, a row plus 1. Only `mask` + 1 of them are in use, so that a small table is quick to clear. */
-  private places: StaticArray<i32> = new StaticArray<i32>(0);
+  /** The address of the first. Rows move when one is added. */
+  first: usize = 0;
+  /** A hash table of the rows' addresses, or 0. Only `mask` + 1 places are in use, so that a small table is quick to clear. */
+  private places: StaticArray<usize> = new StaticArray<usize>(0);
   private mask: i32 = 0;
 
-  constructor(private readonly width: i32) {}
+  constructor(readonly bytes: i32) {}
 
   clear(): void {
     this.count = 0;
-    this.resize(1024);
+    this.resize(FEWEST_PLACES);
   }
 
-  /** Where the key's row starts in `values`; -1 if it has none. */
-  find(key: i64): i32 {
-    const row = this.places[this.placeOf(key)] - 1;
-    return row < 0 ? -1 : row * this.width;
+  at(index: i32): usize {
+    return this.first + index * this.bytes;
   }
 
-  /** The same for a new row, whose values are not set. */
-  add(key: i64): i32 {
+  /** 0 if the key has no row. */
+  find(key: i64): usize {
+    return this.places[this.placeOf(key)];
+  }
+
+  /** The same, but such a key gets a row, which is otherwise all zero. */
+  rowOf(key: i64): usize {
+    return this.find(key) || this.add(key);
+  }
+
+  add(key: i64): usize {
     if (4 * this.count > this.mask) this.resize(4 * (this.mask + 1));
-    this.keys[this.count++] = key;
-    this.places[this.placeOf(key)] = this.count;
-    return (this.count - 1) * this.width;
+    const row = this.at(this.count++);
+    for (let at = 8; at < this.bytes; at += 8) store<i64>(row + at, 0);
+    store<i64>(row, key);
+    this.places[this.placeOf(key)] = row;
+    return row;
   }
 
   private placeOf(key: i64): i32 {
+    const places = this.places;
     let place = i32((key * 0x13c6ef372fe94f) >>> 34) & this.mask;
-    while (this.places[place] !== 0 && this.keys[this.places[place] - 1] !== key) place = (place + 1) & this.mask;
+    while (places[place] !== 0 && load<i64>(places[place]) !== key) place = (place + 1) & this.mask;
     return place;
   }
 
   private resize(size: i32): void {
     if (size > this.places.length) {
-      const keys = new StaticArray<i64>(size >> 2);
-      const values = new StaticArray<f64>((size >> 2) * this.width);
-      memory.copy(changetype<usize>(keys), changetype<usize>(this.keys), 8 * this.count);
-      memory.copy(changetype<usize>(values), changetype<usize>(this.values), 8 * this.count * this.width);
-      this.keys = keys;
-      this.values = values;
-      this.places = new StaticArray<i32>(size);
+      const first = heap.alloc((size >> 2) * this.bytes);
+      memory.copy(first, this.first, this.count * this.bytes);
+      this.first = first;
+      this.places = new StaticArray<usize>(size);
     }
     this.mask = size - 1;
     memory.fill(changetype<usize>(this.places), 0, size << 2);
-    for (let row = 0; row < this.count; row++) this.places[this.placeOf(this.keys[row])] = row + 1;
+    for (let i = 0; i < this.count; i++) this.places[this.placeOf(load<i64>(this.at(i)))] = this.at(i);
   }
 }

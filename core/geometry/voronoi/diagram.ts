@@ -33,23 +33,19 @@ export interface DiagramVisitor {
 /** What every kernel that is built on `assembly/diagram.ts` has. */
 export interface DiagramKernel {
   memory: { buffer: ArrayBuffer };
-  reserve(count: number): number;
-  traceWindow(x0: number, y0: number, x1: number, y1: number, order: number, pitch: number): void;
+  reserve(count: number, order: number, pitch: number): number;
+  takeSites(): void;
+  traceWindow(x0: number, y0: number, x1: number, y1: number): void;
 }
 
 const LONGEST_PITCH = 2 ** 31 - 1;
 
-export function traceIn(
-  kernel: DiagramKernel,
-  { sides, labels, order }: Sites,
-  windows: readonly Box[],
-  pitch: number,
-): void {
-  const at = kernel.reserve(labels.length);
+export function loadSites(kernel: DiagramKernel, { sides, labels, order }: Sites, pitch: number): void {
+  const at = kernel.reserve(labels.length, order, Math.min(pitch, LONGEST_PITCH));
   const input = new Int32Array(kernel.memory.buffer, at, 5 * labels.length);
   input.set(sides);
   input.set(labels, sides.length);
-  for (const { x0, y0, x1, y1 } of windows) kernel.traceWindow(x0, y0, x1, y1, order, Math.min(pitch, LONGEST_PITCH));
+  kernel.takeSites();
 }
 
 class Tracer {
@@ -90,7 +86,8 @@ const idleTracers: Tracer[] = [];
 export function traceDiagram(sites: Sites, window: Box, visitor: DiagramVisitor): void {
   const tracer = idleTracers.pop() ?? new Tracer();
   [tracer.visitor, tracer.box] = [visitor, undefined];
-  traceIn(tracer.kernel, sites, [window], visitor.pitch);
+  loadSites(tracer.kernel, sites, visitor.pitch);
+  tracer.kernel.traceWindow(window.x0, window.y0, window.x1, window.y1);
   tracer.visitor = undefined;
   idleTracers.push(tracer);
 }

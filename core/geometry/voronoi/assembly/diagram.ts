@@ -6,7 +6,7 @@
  * degenerate layouts need no special care. Cost: about n log n for n sites of similar size.
  */
 import { traceFaces } from "./faces";
-import { columnOf } from "./lanes";
+import { columnOf, grownColumn } from "./lanes";
 import { canTrace } from "./sides";
 import {
   bound,
@@ -16,7 +16,6 @@ import {
   keepNearQuarters,
   labels,
   makeRoom,
-  numbers,
   UNBOUNDED,
   x0s,
   x1s,
@@ -29,31 +28,32 @@ const FEW_SITES = 44;
 
 /** Four sides for each site, and after them all a label for each. */
 export let input = columnOf(0);
+export let inputCount = 0;
+/** The sites are the first rows of the stack. */
 export let siteCount = 0;
 export let order = 1;
 let pitch = 1;
 
-/** Takes a number of sites, and returns where to write them. */
-export function reserve(count: i32): usize {
-  if (5 * count > input.length) input = columnOf(10 * count);
-  siteCount = count;
+/** Takes a number of sites, and returns where to write them. No box will straddle a multiple of `boxPitch`. */
+export function reserve(count: i32, diagramOrder: i32, boxPitch: i32): usize {
+  input = grownColumn(input, 0, 5 * count);
+  makeRoom(0, count);
+  inputCount = siteCount = count;
+  order = diagramOrder;
+  pitch = boxPitch;
   return changetype<usize>(input);
 }
 
-/** No box straddles a multiple of `boxPitch`. */
-export function traceWindow(x0: i32, y0: i32, x1: i32, y1: i32, diagramOrder: i32, boxPitch: i32): void {
-  order = diagramOrder;
-  pitch = boxPitch;
-  makeRoom(0, siteCount);
-  for (let i = 0; i < siteCount; i++) {
-    x0s[i] = input[4 * i];
-    y0s[i] = input[4 * i + 1];
-    x1s[i] = input[4 * i + 2];
-    y1s[i] = input[4 * i + 3];
-    labels[i] = input[4 * siteCount + i];
-    numbers[i] = i;
-  }
-  descend(x0, y0, x1, y1, 0, siteCount);
+export function putSite(site: i32, row: i32): void {
+  x0s[row] = input[4 * site];
+  y0s[row] = input[4 * site + 1];
+  x1s[row] = input[4 * site + 2];
+  y1s[row] = input[4 * site + 3];
+  labels[row] = input[4 * inputCount + site];
+}
+
+export function keepSites(count: i32): void {
+  siteCount = count;
 }
 
 /** The middle one of the multiples of the pitch strictly between two values; `low` if there is none. */
@@ -64,7 +64,8 @@ function middleMultiple(low: i32, high: i32): i32 {
 }
 
 /** Cuts at a multiple of the pitch if one is inside the box, or else in the middle if it is crowded. */
-function descend(x0: i32, y0: i32, x1: i32, y1: i32, start: i32, end: i32): void {
+export function descend(x0: i32, y0: i32, x1: i32, y1: i32, start: i32, end: i32): void {
+  if (start === end) return;
   enclose(x0, y0, x1, y1, start, end, order);
   if (bound === UNBOUNDED) return;
   makeRoom(end, end - start);
@@ -84,5 +85,5 @@ function descend(x0: i32, y0: i32, x1: i32, y1: i32, start: i32, end: i32): void
   } else if (y > y0) {
     descend(x0, y0, x1, y, end, stop);
     descend(x0, y, x1, y1, end, stop);
-  } else traceFaces(end, keepNearQuarters(end, stop, order) - end, order);
+  } else traceFaces(end, keepNearQuarters(end, stop) - end, order);
 }

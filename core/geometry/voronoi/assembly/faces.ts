@@ -64,14 +64,15 @@ function listWedges(face: i32, list: i32, count: i32): i32 {
   const heights = ranks;
   let rows = i32x4.add(i32x4(0, 1, 2, 3), i32x4.splat(first));
   let to = list + 1;
-  for (let at = first; at < first + count; at += 4) {
+  let at = first;
+  do {
     const above = v128.and(i32x4.gt_s(fourOf(heights, at), rank), i32x4.gt_s(low, fourOf(lows, at)));
     const beside = v128.and(i32x4.gt_s(east, fourOf(starts, at)), i32x4.gt_s(fourOf(ends, at), west));
     const lanes = i32x4.bitmask(v128.and(above, beside));
     setPacked(out, to, rows, lanes);
     to += popcnt(lanes);
     rows = i32x4.add(rows, i32x4.splat(4));
-  }
+  } while ((at += 4) < first + count);
   out[list] = own;
   out[to] = 4 << rowBits;
   return to - list;

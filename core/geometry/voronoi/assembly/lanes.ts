@@ -10,9 +10,9 @@ export function setFour(column: Column, at: i32, values: v128): void {
   v128.store(changetype<usize>(column) + (at << 2), values);
 }
 
-export function leastOf(values: v128): i32 {
-  const halves = i32x4.min_s(values, i32x4.shuffle(values, values, 2, 3, 0, 1));
-  return i32x4.extract_lane(i32x4.min_s(halves, i32x4.shuffle(halves, halves, 1, 0, 3, 2)), 0);
+export function greatestOf(values: v128): i32 {
+  const halves = i32x4.max_s(values, i32x4.shuffle(values, values, 2, 3, 0, 1));
+  return i32x4.extract_lane(i32x4.max_s(halves, i32x4.shuffle(halves, halves, 1, 0, 3, 2)), 0);
 }
 
 export function splatOf(column: Column, at: i32): v128 {
@@ -46,6 +46,14 @@ export function secondLeast(second: v128, least: v128, value: v128, isSame: v128
 /** A column with room for `rows`, and for whole groups of four beyond them. */
 export function columnOf(rows: i32): Column {
   return new StaticArray<i32>(rows + 8);
+}
+
+/** The column, or a longer copy of its `used` rows if it has no room for `more`. */
+export function grownColumn(column: Column, used: i32, more: i32): Column {
+  if (used + more <= column.length - 8) return column;
+  const result = columnOf(2 * (used + more));
+  memory.copy(changetype<usize>(result), changetype<usize>(column), used << 2);
+  return result;
 }
 
 /** For each set of lanes, the bytes that move those lanes to the front. */

@@ -59,7 +59,10 @@ export function findFaces(start: i32, count: i32, secondOrder: bool): void {
   for (let side = 0; side < 4; side++) {
     const length = 4 * (side & 1 ? x1 - x0 : y1 - y0);
     const found = turn(side, count, length);
+    const earlier = faceCount;
     for (let at = 0; at < found; at += 4) narrow(at, found, side << rowBits, count, length, secondOrder);
+    setFour(faces, faceCount, i32x4.splat(4 << rowBits));
+    for (let at = earlier; at < faceCount; at += 4) lower(at, side << rowBits, count, secondOrder);
   }
 }
 
@@ -82,7 +85,8 @@ function turn(side: i32, count: i32, length: i32): i32 {
   const zero = i32x4.splat(0);
   const first = side << rowBits;
   let found = 0;
-  for (let at = 0; at < count; at += 4) {
+  let at = 0;
+  do {
     const west = grownLow(x0s, at, x0, size);
     const south = grownLow(y0s, at, y0, size);
     const east = grownHigh(x1s, at, x0, x1 - x0 + size);
@@ -113,15 +117,40 @@ function turn(side: i32, count: i32, length: i32): i32 {
     const lanes = i32x4.bitmask(v128.and(v128.and(i32x4.gt_s(most, least), i32x4.gt_s(to, from)), isSite));
     setPacked(facing, found, i32x4.add(rows, i32x4.splat(first)), lanes);
     found += popcnt(lanes);
-  }
+  } while ((at += 4) < count);
   setFour(facing, found, i32x4.splat(first));
   return found;
 }
 
-/** From where on a wedge that starts at `start` lies below one that is level at `low` up to `end`, and then rises. */
-function overtaking(start: v128, floor: v128, end: v128, low: v128): v128 {
+/** The height of the level part of a row's wedge over sides at `level`; very low if that is no more than `low`. */
+function floorOf(row: i32, level: v128, low: v128): v128 {
+  const span = i32x4.sub(splatOf(lefts, row), splatOf(rights, row));
+  const height = i32x4.shr_s(i32x4.max_s(i32x4.sub(splatOf(bottoms, row), level), span), 1);
+  return i32x4.min_s(height, v128.xor(i32x4.gt_s(height, low), i32x4.splat(-(1 << 30))));
+}
+
+/**
+ * From where on a wedge that starts at `start` lies below one that is level at `low` up to `end`, and then rises; never, if it
+ * is not `able` to.
+ */
+function overtaking(start: v128, floor: v128, end: v128, low: v128, able: v128): v128 {
   const pastSlope = i32x4.min_s(i32x4.shr_s(i32x4.add(end, start), 1), i32x4.sub(start, low));
-  return i32x4.max_s(pastSlope, i32x4.add(end, floor));
+  return i32x4.max_s(i32x4.max_s(pastSlope, i32x4.add(end, floor)), v128.xor(able, i32x4.splat(i32.MAX_VALUE)));
+}
+
+function eastwardOf(row: i32, floor: v128, right: v128, low: v128, above: v128): v128 {
+  return overtaking(
+    splatOf(lefts, row),
+    floor,
+    right,
+    low,
+    v128.andnot(above, i32x4.gt_s(right, splatOf(rights, row))),
+  );
+}
+
+function westwardOf(row: i32, floor: v128, mirrored: v128, low: v128, above: v128): v128 {
+  const able = v128.andnot(above, i32x4.gt_s(mirrored, i32x4.neg(splatOf(lefts, row))));
+  return overtaking(i32x4.neg(splatOf(rights, row)), floor, mirrored, low, able);
 }
 
 /**
@@ -139,50 +168,87 @@ function narrow(at: i32, found: i32, first: i32, count: i32, length: i32, second
   const rank = pick(ranks, a, b, c, d);
   const low = pick(lowests, a, b, c, d);
   const highest = pick(highests, a, b, c, d);
-  const label = pick(sideLabels, a, b, c, d);
   const level = i32x4.shr_s(rank, rowBits);
   const mirrored = i32x4.neg(left);
-  const starts = lefts;
-  const ends = rights;
-  const lows = bottoms;
-  const heights = ranks;
-  const names = sideLabels;
-  // The soonest end, the label that brings it, and the soonest that any other label brings.
+  // The soonest end each way.
   let east = i32x4.min_s(i32x4.splat(length), i32x4.add(right, highest));
   let west = i32x4.min_s(i32x4.splat(0), i32x4.add(mirrored, highest));
-  let eastLabel = label;
-  let westLabel = label;
-  let nextEast = east;
-  let nextWest = west;
-  for (let row = first; row < first + count; row++) {
-    const start = splatOf(starts, row);
-    const end = splatOf(ends, row);
-    const height = i32x4.shr_s(i32x4.max_s(i32x4.sub(splatOf(lows, row), level), i32x4.sub(start, end)), 1);
-    const floor = i32x4.min_s(height, v128.xor(i32x4.gt_s(height, low), i32x4.splat(-(1 << 30))));
-    const above = i32x4.gt_s(splatOf(heights, row), rank);
-    const eastward = i32x4.max_s(
-      overtaking(start, floor, right, low),
-      v128.xor(v128.andnot(above, i32x4.gt_s(right, end)), i32x4.splat(i32.MAX_VALUE)),
-    );
-    const westward = i32x4.max_s(
-      overtaking(i32x4.neg(end), floor, mirrored, low),
-      v128.xor(v128.andnot(above, i32x4.gt_s(start, left)), i32x4.splat(i32.MAX_VALUE)),
-    );
-    if (secondOrder) {
-      const name = splatOf(names, row);
+  let row = first;
+  if (secondOrder) {
+    // The label that brings it, and the soonest that any other label brings.
+    const label = pick(sideLabels, a, b, c, d);
+    let eastLabel = label;
+    let westLabel = label;
+    let nextEast = east;
+    let nextWest = west;
+    do {
+      const floor = floorOf(row, level, low);
+      const above = i32x4.gt_s(splatOf(ranks, row), rank);
+      const name = splatOf(sideLabels, row);
+      const eastward = eastwardOf(row, floor, right, low, above);
       nextEast = secondLeast(nextEast, east, eastward, i32x4.eq(name, eastLabel));
-      nextWest = secondLeast(nextWest, west, westward, i32x4.eq(name, westLabel));
       eastLabel = v128.bitselect(name, eastLabel, i32x4.gt_s(east, eastward));
+      east = i32x4.min_s(east, eastward);
+      const westward = westwardOf(row, floor, mirrored, low, above);
+      nextWest = secondLeast(nextWest, west, westward, i32x4.eq(name, westLabel));
       westLabel = v128.bitselect(name, westLabel, i32x4.gt_s(west, westward));
-    }
-    east = i32x4.min_s(east, eastward);
-    west = i32x4.min_s(west, westward);
+      west = i32x4.min_s(west, westward);
+    } while (++row < first + count);
+    east = v128.bitselect(east, nextEast, i32x4.eq(eastLabel, label));
+    west = v128.bitselect(west, nextWest, i32x4.eq(westLabel, label));
+  } else {
+    do {
+      const floor = floorOf(row, level, low);
+      const above = i32x4.gt_s(splatOf(ranks, row), rank);
+      east = i32x4.min_s(east, eastwardOf(row, floor, right, low, above));
+      west = i32x4.min_s(west, westwardOf(row, floor, mirrored, low, above));
+    } while (++row < first + count);
   }
-  const from = i32x4.neg(v128.bitselect(west, nextWest, i32x4.eq(westLabel, label)));
-  const to = v128.bitselect(east, nextEast, i32x4.eq(eastLabel, label));
-  const lanes = i32x4.bitmask(v128.and(i32x4.gt_s(to, from), before(at, found)));
+  const from = i32x4.neg(west);
+  const lanes = i32x4.bitmask(v128.and(i32x4.gt_s(east, from), before(at, found)));
   setPacked(faces, faceCount, fourOf(facing, at), lanes);
   setPacked(froms, faceCount, from, lanes);
-  setPacked(tos, faceCount, to, lanes);
+  setPacked(tos, faceCount, east, lanes);
   faceCount += popcnt(lanes);
+}
+
+/** Lowers the `highests` of four faces to where a cap lies over the whole of each, so that fewer wedges matter. */
+function lower(at: i32, first: i32, count: i32, secondOrder: bool): void {
+  const a = faces[at];
+  const b = faces[at + 1];
+  const c = faces[at + 2];
+  const d = faces[at + 3];
+  const rank = pick(ranks, a, b, c, d);
+  const level = i32x4.shr_s(rank, rowBits);
+  const from = fourOf(froms, at);
+  const to = fourOf(tos, at);
+  let least = pick(highests, a, b, c, d);
+  let row = first;
+  if (secondOrder) {
+    const label = pick(sideLabels, a, b, c, d);
+    let leastLabel = label;
+    let next = least;
+    do {
+      const height = peakOf(row, rank, level, from, to);
+      const name = splatOf(sideLabels, row);
+      next = secondLeast(next, least, height, i32x4.eq(name, leastLabel));
+      leastLabel = v128.bitselect(name, leastLabel, i32x4.gt_s(least, height));
+      least = i32x4.min_s(least, height);
+    } while (++row < first + count);
+    least = v128.bitselect(least, next, i32x4.eq(leastLabel, label));
+  } else {
+    do least = i32x4.min_s(least, peakOf(row, rank, level, from, to));
+    while (++row < first + count);
+  }
+  highests[a] = i32x4.extract_lane(least, 0);
+  highests[b] = i32x4.extract_lane(least, 1);
+  highests[c] = i32x4.extract_lane(least, 2);
+  highests[d] = i32x4.extract_lane(least, 3);
+}
+
+/** The greatest height of a row's wedge over a stretch of four sides; beyond any, where the row does not reach above the side. */
+function peakOf(row: i32, rank: v128, level: v128, from: v128, to: v128): v128 {
+  const beside = i32x4.max_s(i32x4.sub(splatOf(lefts, row), from), i32x4.sub(to, splatOf(rights, row)));
+  const peak = i32x4.max_s(beside, i32x4.shr_s(i32x4.sub(splatOf(bottoms, row), level), 1));
+  return v128.and(peak, i32x4.gt_s(splatOf(ranks, row), rank));
 }

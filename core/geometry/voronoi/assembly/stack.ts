@@ -1,5 +1,5 @@
 /** The sites of each box on the way down, one list after another, and the ways to thin a list out. */
-import { before, Column, columnOf, fourOf, leastOf, secondLeast, setFour, setPacked, splatOf } from "./lanes";
+import { before, columnOf, fourOf, grownColumn, greatestOf, packingOf, secondLeast, setFour, splatOf } from "./lanes";
 
 export const UNBOUNDED: i32 = i32.MAX_VALUE;
 
@@ -8,28 +8,23 @@ export let y0s = x0s;
 export let x1s = x0s;
 export let y1s = x0s;
 export let labels = x0s;
-/** The number of each among all sites. */
+/** The number of each among all sites, in a kernel that has asked to keep them. */
 export let numbers = x0s;
-let distances = x0s;
-let capacity = 0;
+let isNumbered = false;
 
-function larger(column: Column, used: i32): Column {
-  const result = columnOf(capacity);
-  memory.copy(changetype<usize>(result), changetype<usize>(column), used << 2);
-  return result;
+export function keepNumbers(): void {
+  isNumbered = true;
 }
 
 /** Makes room for `more` rows after the `used` ones. */
 export function makeRoom(used: i32, more: i32): void {
-  if (used + more <= capacity) return;
-  capacity = 2 * (used + more);
-  x0s = larger(x0s, used);
-  y0s = larger(y0s, used);
-  x1s = larger(x1s, used);
-  y1s = larger(y1s, used);
-  labels = larger(labels, used);
-  numbers = larger(numbers, used);
-  distances = columnOf(capacity);
+  if (used + more <= x0s.length - 8) return;
+  x0s = grownColumn(x0s, used, more);
+  y0s = grownColumn(y0s, used, more);
+  x1s = grownColumn(x1s, used, more);
+  y1s = grownColumn(y1s, used, more);
+  labels = grownColumn(labels, used, more);
+  numbers = grownColumn(numbers, used, more);
 }
 
 /** The box in hand. */
@@ -37,10 +32,17 @@ export let x0 = 0;
 export let y0 = 0;
 export let x1 = 0;
 export let y1 = 0;
-/** No point of it is farther than `bound` from the site that owns it, or than `nearest` from one of `nearestLabel`. */
+/** Its four quarters, each in a lane. */
+let wests = i32x4.splat(0);
+let souths = wests;
+let easts = wests;
+let norths = wests;
+/** No point of a quarter is farther than its `bounds` from the site that owns it, or than `nearests` from one of `nearestLabels`. */
+let bounds = wests;
+let nearests = wests;
+let nearestLabels = wests;
+/** The greatest of the bounds. It is too great by up to half the size of a quarter. */
 export let bound = 0;
-let nearest = 0;
-let nearestLabel = 0;
 
 /** Takes a box in hand, and finds its bounds from the rows `start` to `end`. */
 export function enclose(left: i32, bottom: i32, right: i32, top: i32, start: i32, end: i32, order: i32): void {
@@ -48,111 +50,118 @@ export function enclose(left: i32, bottom: i32, right: i32, top: i32, start: i32
   y0 = bottom;
   x1 = right;
   y1 = top;
-  const none = i32x4.splat(UNBOUNDED);
-  let least = none;
-  let owners = none;
-  for (let at = start; at < end; at += 4) {
-    const across = i32x4.max_s(
-      i32x4.sub(fourOf(x0s, at), i32x4.splat(left)),
-      i32x4.sub(i32x4.splat(right), fourOf(x1s, at)),
-    );
-    const along = i32x4.max_s(
-      i32x4.sub(fourOf(y0s, at), i32x4.splat(bottom)),
-      i32x4.sub(i32x4.splat(top), fourOf(y1s, at)),
-    );
-    const farthest = v128.bitselect(i32x4.max_s(across, along), none, before(at, end));
-    setFour(distances, at - start, farthest);
-    owners = v128.bitselect(fourOf(labels, at), owners, i32x4.lt_s(farthest, least));
-    least = i32x4.min_s(least, farthest);
+  const x = x0 + ((x1 - x0) >> 1);
+  const y = y0 + ((y1 - y0) >> 1);
+  wests = i32x4(x0, x, x0, x);
+  easts = i32x4(x, x1, x, x1);
+  souths = i32x4(y0, y0, y, y);
+  norths = i32x4(y, y, y1, y1);
+  let least = i32x4.splat(UNBOUNDED);
+  let next = least;
+  let owners = least;
+  let row = start;
+  if (order === 1) {
+    do next = least = i32x4.min_s(least, farthestOf(row));
+    while (++row < end);
+  } else {
+    do {
+      const farthest = farthestOf(row);
+      next = secondLeast(next, least, farthest, i32x4.eq(splatOf(labels, row), owners));
+      owners = v128.bitselect(splatOf(labels, row), owners, i32x4.gt_s(least, farthest));
+      least = i32x4.min_s(least, farthest);
+    } while (++row < end);
   }
-  bound = nearest = leastOf(least);
-  if (order === 1) return;
-  nearestLabel = leastOf(v128.bitselect(owners, none, i32x4.eq(least, i32x4.splat(nearest))));
-  least = none;
-  for (let at = start; at < end; at += 4) {
-    const isSame = i32x4.eq(fourOf(labels, at), i32x4.splat(nearestLabel));
-    least = i32x4.min_s(least, v128.bitselect(none, fourOf(distances, at - start), isSame));
-  }
-  bound = leastOf(least);
+  bounds = next;
+  nearests = least;
+  nearestLabels = owners;
+  bound = greatestOf(next);
+}
+
+/** A row's distance from the farthest point of each quarter. */
+function farthestOf(row: i32): v128 {
+  const across = i32x4.max_s(i32x4.sub(splatOf(x0s, row), wests), i32x4.sub(easts, splatOf(x1s, row)));
+  const along = i32x4.max_s(i32x4.sub(splatOf(y0s, row), souths), i32x4.sub(norths, splatOf(y1s, row)));
+  return i32x4.max_s(across, along);
 }
 
 /** Copies to `end` and beyond the rows that come nearer to the box than its bounds. Returns where they stop. */
 export function keepNear(start: i32, end: i32): i32 {
+  const label = i32x4.splat(i32x4.extract_lane(nearestLabels, 0));
+  const nearest = i32x4.splat(greatestOf(v128.bitselect(nearests, bounds, i32x4.eq(nearestLabels, label))));
   let stop = end;
-  for (let at = start; at < end; at += 4) {
+  let at = start;
+  do {
     const left = fourOf(x0s, at);
     const bottom = fourOf(y0s, at);
     const right = fourOf(x1s, at);
     const top = fourOf(y1s, at);
-    const label = fourOf(labels, at);
     const across = i32x4.max_s(i32x4.sub(left, i32x4.splat(x1)), i32x4.sub(i32x4.splat(x0), right));
     const along = i32x4.max_s(i32x4.sub(bottom, i32x4.splat(y1)), i32x4.sub(i32x4.splat(y0), top));
     const span = i32x4.shr_s(i32x4.max_s(i32x4.sub(left, right), i32x4.sub(bottom, top)), 1);
-    const limit = v128.bitselect(i32x4.splat(nearest), i32x4.splat(bound), i32x4.eq(label, i32x4.splat(nearestLabel)));
-    const lanes = i32x4.bitmask(
-      v128.and(i32x4.lt_s(i32x4.max_s(i32x4.max_s(across, along), span), limit), before(at, end)),
-    );
-    setPacked(numbers, stop, fourOf(numbers, at), lanes);
-    setPacked(x0s, stop, left, lanes);
-    setPacked(y0s, stop, bottom, lanes);
-    setPacked(x1s, stop, right, lanes);
-    setPacked(y1s, stop, top, lanes);
-    setPacked(labels, stop, label, lanes);
-    stop += popcnt(lanes);
-  }
+    const limit = v128.bitselect(nearest, i32x4.splat(bound), i32x4.eq(fourOf(labels, at), label));
+    const isNear = i32x4.lt_s(i32x4.max_s(i32x4.max_s(across, along), span), limit);
+    stop = copyFour(at, stop, v128.and(isNear, before(at, end)));
+  } while ((at += 4) < end);
   return stop;
 }
 
-/**
- * A bound over a whole box is too great by up to half its size. This takes one for each quarter, in a lane of its own,
- * and so lowers `bound`. Moves the rows that come near enough to any quarter to the front, and returns where they stop.
- */
-export function keepNearQuarters(start: i32, end: i32, order: i32): i32 {
-  const x = x0 + ((x1 - x0) >> 1);
-  const y = y0 + ((y1 - y0) >> 1);
-  const west = i32x4(x0, x, x0, x);
-  const east = i32x4(x, x1, x, x1);
-  const south = i32x4(y0, y0, y, y);
-  const north = i32x4(y, y, y1, y1);
-  let least = i32x4.splat(UNBOUNDED);
-  let next = least;
-  let owners = least;
-  for (let row = start; row < end; row++) {
-    const across = i32x4.max_s(i32x4.sub(splatOf(x0s, row), west), i32x4.sub(east, splatOf(x1s, row)));
-    const along = i32x4.max_s(i32x4.sub(splatOf(y0s, row), south), i32x4.sub(north, splatOf(y1s, row)));
-    const farthest = i32x4.max_s(across, along);
-    if (order === 2) {
-      next = secondLeast(next, least, farthest, i32x4.eq(splatOf(labels, row), owners));
-      owners = v128.bitselect(splatOf(labels, row), owners, i32x4.gt_s(least, farthest));
-    }
-    least = i32x4.min_s(least, farthest);
-  }
-  if (order === 1) next = least;
-  bound = -leastOf(i32x4.neg(next));
+/** Copies to `end` and beyond the rows that a square inside a box can reach. Returns where they stop. */
+export function keepReached(left: i32, bottom: i32, right: i32, top: i32, start: i32, end: i32): i32 {
+  let stop = end;
+  let at = start;
+  do {
+    const isBeside = v128.or(
+      i32x4.gt_s(fourOf(x0s, at), i32x4.splat(right)),
+      i32x4.gt_s(i32x4.splat(left), fourOf(x1s, at)),
+    );
+    const isBeyond = v128.or(
+      i32x4.gt_s(fourOf(y0s, at), i32x4.splat(top)),
+      i32x4.gt_s(i32x4.splat(bottom), fourOf(y1s, at)),
+    );
+    stop = copyFour(at, stop, v128.andnot(before(at, end), v128.or(isBeside, isBeyond)));
+  } while ((at += 4) < end);
+  return stop;
+}
 
+/** Copies the `chosen` of four rows, and returns where the copies stop. */
+function copyFour(from: i32, to: i32, chosen: v128): i32 {
+  const lanes = i32x4.bitmask(chosen);
+  const packing = packingOf(lanes);
+  if (isNumbered) setFour(numbers, to, i8x16.swizzle(fourOf(numbers, from), packing));
+  setFour(x0s, to, i8x16.swizzle(fourOf(x0s, from), packing));
+  setFour(y0s, to, i8x16.swizzle(fourOf(y0s, from), packing));
+  setFour(x1s, to, i8x16.swizzle(fourOf(x1s, from), packing));
+  setFour(y1s, to, i8x16.swizzle(fourOf(y1s, from), packing));
+  setFour(labels, to, i8x16.swizzle(fourOf(labels, from), packing));
+  return to + popcnt(lanes);
+}
+
+/** Moves the rows that come nearer to some quarter than its own bounds to the front, and returns where they stop. */
+export function keepNearQuarters(start: i32, end: i32): i32 {
   let stop = start;
-  for (let row = start; row < end; row++) {
+  let row = start;
+  do {
     const left = splatOf(x0s, row);
     const bottom = splatOf(y0s, row);
     const right = splatOf(x1s, row);
     const top = splatOf(y1s, row);
-    const across = i32x4.max_s(i32x4.sub(left, east), i32x4.sub(west, right));
-    const along = i32x4.max_s(i32x4.sub(bottom, north), i32x4.sub(south, top));
+    const across = i32x4.max_s(i32x4.sub(left, easts), i32x4.sub(wests, right));
+    const along = i32x4.max_s(i32x4.sub(bottom, norths), i32x4.sub(souths, top));
     const span = i32x4.shr_s(i32x4.max_s(i32x4.sub(left, right), i32x4.sub(bottom, top)), 1);
-    const limit = v128.bitselect(least, next, i32x4.eq(splatOf(labels, row), owners));
+    const limit = v128.bitselect(nearests, bounds, i32x4.eq(splatOf(labels, row), nearestLabels));
     moveRow(row, stop);
     stop += i32(v128.any_true(i32x4.gt_s(limit, i32x4.max_s(i32x4.max_s(across, along), span))));
-  }
+  } while (++row < end);
   return stop;
 }
 
-function moveRow(from: i32, to: i32): void {
+export function moveRow(from: i32, to: i32): void {
   x0s[to] = x0s[from];
   y0s[to] = y0s[from];
   x1s[to] = x1s[from];
   y1s[to] = y1s[from];
   labels[to] = labels[from];
-  numbers[to] = numbers[from];
+  if (isNumbered) numbers[to] = numbers[from];
 }
 
 /** The distance that one side of a site gives to the farthest point of the box. */

@@ -1,22 +1,20 @@
 /** Walks along four faces at once, each from one place where a boundary may bend to the next, and cuts them into strips. */
-import { barred, before, Column, columnOf, packingOf, pick, pickBy, secondLeast, setFour } from "./lanes";
 import {
-  bottoms,
-  faces,
-  firstRow,
-  froms,
-  highests,
-  lefts,
-  lowests,
-  ranks,
-  rights,
-  rowBits,
-  sideLabels,
-  tos,
-} from "./sides";
-import { numbers } from "./stack";
+  barred,
+  before,
+  Column,
+  columnOf,
+  fourOf,
+  packingOf,
+  pick,
+  pickBy,
+  secondLeast,
+  setFour,
+  splatOf,
+} from "./lanes";
+import { bottoms, faces, froms, highests, lefts, lowests, ranks, rights, rowBits, sideLabels, tos } from "./sides";
 
-/** Takes the first `count` strips, which are of the box in hand. Their room is then used again. */
+/** Takes the first `count` strips, at least one, which are of the box in hand. Their room is then used again. */
 let sink: (count: i32) => void = () => {
   unreachable();
 };
@@ -25,43 +23,43 @@ export function sendStripsTo(take: (count: i32) => void): void {
   sink = take;
 }
 
-const MOST_STRIPS = 1024;
+export const MOST_STRIPS = 1024;
+/** Their columns are at fixed addresses, which spares the inner loops a load for each. */
+const COLUMN = 4 * (MOST_STRIPS + 8);
 /** The place of a strip's nearest site in `lists`, above two bits for the slope of each boundary. */
-const forms = columnOf(MOST_STRIPS);
+const forms = changetype<Column>(memory.data(COLUMN, 16));
 /** Where a strip starts and ends, and the heights of its boundaries at the start. */
-export const starts = columnOf(MOST_STRIPS);
-export const ends = columnOf(MOST_STRIPS);
-export const nears = columnOf(MOST_STRIPS);
-export const fars = columnOf(MOST_STRIPS);
+export const starts = changetype<Column>(memory.data(COLUMN, 16));
+export const ends = changetype<Column>(memory.data(COLUMN, 16));
+export const nears = changetype<Column>(memory.data(COLUMN, 16));
+export const fars = changetype<Column>(memory.data(COLUMN, 16));
 let stripCount = 0;
 
 let lists = columnOf(0);
 let secondOrder: bool = false;
 
-/** The side whose face a strip is of, as `sides.ts` numbers them. */
-export function ownerOf(strip: i32): i32 {
-  return lists[(forms[strip] >> (4 + rowBits)) << rowBits];
+/** For the four strips from `at`: the side whose face each is of, as `sides.ts` numbers them. */
+export function ownersOf(at: i32): v128 {
+  return pickBy(lists, i32x4.shl(i32x4.shr_s(fourOf(forms, at), 4 + rowBits), rowBits));
 }
 
 /** The like side of the nearest site. */
-export function nearestOf(strip: i32): i32 {
-  return lists[forms[strip] >> 4];
+export function nearestsOf(at: i32): v128 {
+  return pickBy(lists, i32x4.shr_s(fourOf(forms, at), 4));
 }
 
-/** The number of a side's site among all sites. */
-export function siteOf(side: i32): i32 {
-  return numbers[firstRow + (side & ((1 << rowBits) - 1))];
+export function nearSlopesOf(at: i32): v128 {
+  return slopeOf(i32x4.shr_s(fourOf(forms, at), 2));
 }
 
-export function nearSlopeOf(strip: i32): i32 {
-  return ((forms[strip] >> 2) & 3) - 1;
-}
-
-export function farSlopeOf(strip: i32): i32 {
-  return (forms[strip] & 3) - 1;
+export function farSlopesOf(at: i32): v128 {
+  return slopeOf(fourOf(forms, at));
 }
 
 export function flushStrips(): void {
+  if (stripCount === 0) return;
+  // The lanes beyond the last strip must lead somewhere too.
+  setFour(forms, stripCount, splatOf(forms, 0));
   sink(stripCount);
   stripCount = 0;
 }
@@ -110,7 +108,8 @@ function setWedges(own: v128, places: v128, sizes: v128): void {
   const level = i32x4.shr_s(pickBy(ranks, own), rowBits);
   setWedge(0, i32x4.splat(lefts[4 << rowBits]), i32x4.splat(rights[4 << rowBits]), highest);
   const last = i32x4.add(places, sizes);
-  for (let wedge = 1; wedge < i32x4.extract_lane(sizes, 0); wedge++) {
+  let wedge = 1;
+  do {
     const at = i32x4.min_s(i32x4.add(places, i32x4.splat(wedge)), last);
     const a = lists[i32x4.extract_lane(at, 0)];
     const b = lists[i32x4.extract_lane(at, 1)];
@@ -121,7 +120,13 @@ function setWedges(own: v128, places: v128, sizes: v128): void {
     const floor = i32x4.shr_s(i32x4.max_s(i32x4.sub(pick(bottoms, a, b, c, d), level), i32x4.sub(left, right)), 1);
     setWedge(wedge, left, right, i32x4.min_s(floor, highest));
     if (secondOrder) v128.store(changetype<usize>(lines) + WEDGE * wedge, pick(sideLabels, a, b, c, d), LABEL);
-  }
+  } while (++wedge < i32x4.extract_lane(sizes, 0));
+}
+
+/** That of the wedge at an address in `lines`, where `along` is u as a key. */
+function keyOf(at: usize, along: v128): v128 {
+  const beside = i32x4.max_s(i32x4.sub(v128.load(at, FALLING), along), i32x4.add(v128.load(at, RISING), along));
+  return i32x4.max_s(beside, v128.load(at, LEVEL));
 }
 
 function slopeOf(key: v128): v128 {
@@ -157,12 +162,13 @@ function descent(u: v128, height: v128, slope: v128, end: usize): v128 {
   const floorLimit = i32x4.max_s(i32x4.sub(line, i32x4.splat(1)), barred(rises));
   const rightLimit = i32x4.max_s(i32x4.sub(i32x4.sub(line, along), i32x4.splat(1)), barred(v128.not(rises)));
   let soonest = i32x4.splat(HIGH);
-  for (let at = changetype<usize>(lines); at < end; at += WEDGE) {
+  let at = changetype<usize>(lines);
+  do {
     const floor = v128.load(at, LEVEL);
     const ahead = i32x4.max_s(i32x4.sub(v128.load(at, FALLING), fallen), i32x4.sub(i32x4.add(floor, floor), risen));
     const stays = v128.or(i32x4.gt_s(floor, floorLimit), i32x4.gt_s(v128.load(at, RISING), rightLimit));
     soonest = i32x4.min_u(soonest, v128.or(ahead, stays));
-  }
+  } while ((at += WEDGE) < end);
   const ahead = i32x4.add(i32x4.shr_s(soonest, bits), i32x4.splat(2));
   return v128.andnot(v128.bitselect(i32x4.shr_s(ahead, 1), ahead, rises), i32x4.lt_s(slope, i32x4.splat(0)));
 }
@@ -209,19 +215,21 @@ export function walk(first: i32, members: v128, sizes: v128, count: i32): void {
     let least = v128.load(table, LEVEL);
     let next = least;
     let leastLabel = ownLabel;
-    for (let at = table + WEDGE; at < tableEnd; at += WEDGE) {
-      const beside = i32x4.max_s(i32x4.sub(v128.load(at, FALLING), just), i32x4.add(v128.load(at, RISING), just));
-      const key = i32x4.max_s(beside, v128.load(at, LEVEL));
-      if (secondOrder) {
+    let at = table + WEDGE;
+    if (secondOrder) {
+      do {
+        const key = keyOf(at, just);
         const label = v128.load(at, LABEL);
         next = secondLeast(next, least, key, i32x4.eq(label, leastLabel));
         leastLabel = v128.bitselect(label, leastLabel, i32x4.gt_s(least, key));
-      }
-      least = i32x4.min_s(least, key);
+        least = i32x4.min_s(least, key);
+      } while ((at += WEDGE) < tableEnd);
+    } else {
+      do least = i32x4.min_s(least, keyOf(at, just));
+      while ((at += WEDGE) < tableEnd);
     }
     // The cap ends the face: the lowest wedge of the side's label, or of any but the rival's.
-    const isOwn = i32x4.eq(leastLabel, ownLabel);
-    const cap = v128.bitselect(least, next, isOwn);
+    const cap = v128.bitselect(least, next, i32x4.eq(leastLabel, ownLabel));
     const farSlope = slopeOf(cap);
     const capRank = i32x4.shr_s(cap, bits);
     const far = i32x4.sub(capRank, farSlope);
@@ -233,17 +241,17 @@ export function walk(first: i32, members: v128, sizes: v128, count: i32): void {
     step = sooner(step, meeting(i32x4.sub(far, near), i32x4.sub(nearSlope, farSlope)));
     step = sooner(sooner(step, i32x4.sub(bendOf(cap), u)), descent(u, far, farSlope, tableEnd));
     if (secondOrder) {
-      const rival = v128.bitselect(next, least, isOwn);
-      const slope = slopeOf(rival);
-      const rank = i32x4.shr_s(rival, bits);
+      // The lowest wedge is the rival. Where it is the cap too, it leaves the face no room.
+      const slope = slopeOf(least);
+      const rank = i32x4.shr_s(least, bits);
       const height = i32x4.sub(rank, slope);
       step = sooner(step, meeting(i32x4.sub(height, near), i32x4.sub(nearSlope, slope)));
       step = sooner(step, meeting(i32x4.sub(far, height), i32x4.sub(slope, farSlope)));
-      step = sooner(sooner(step, i32x4.sub(bendOf(rival), u)), descent(u, height, slope, tableEnd));
+      step = sooner(sooner(step, i32x4.sub(bendOf(least), u)), descent(u, height, slope, tableEnd));
       const isHigher = i32x4.gt_s(rank, i32x4.add(near, nearSlope));
       nearSlope = v128.bitselect(slope, nearSlope, isHigher);
       near = v128.bitselect(height, near, isHigher);
-      nearest = i32x4.add(places, v128.and(i32x4.shr_s(rival, 2), i32x4.splat((1 << rowBits) - 1)));
+      nearest = i32x4.add(places, v128.and(i32x4.shr_s(least, 2), i32x4.splat((1 << rowBits) - 1)));
     }
 
     const isWalking = i32x4.gt_s(end, u);
