@@ -23,9 +23,8 @@ process.on("disconnect", () => process.exit());
 process.on("uncaughtException", (error) => reply({ result: failed(toFailure(error)) }));
 process.on("message", ({ operands, flags, changed }: Order) => {
   const onFile = (file: string) => reply({ file, state: stateOf(file) });
-  void runRequest(operands, flags, { onFile, changed }).then((result) => {
-    reply({ result, reusable: !result.error && !hasLoadedUsersCode() });
-    globalThis.gc?.();
-  });
+  void runRequest(operands, flags, { onFile, changed }).then((result) =>
+    reply({ result, reusable: !result.error && !hasLoadedUsersCode() }),
+  );
 });
 void Registry.create().then(loadCharts);

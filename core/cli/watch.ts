@@ -20,8 +20,15 @@ import type { Order, Reply } from "./watch-run.js";
 type WatchFlags = RunFlags & { serve?: number | true };
 
 const CHANGES_SHOWN = 20;
-/** A chip's names die young if there is room for them, and what a run leaves is freed while nothing is happening. */
-const V8_OPTIONS = ["--min-semi-space-size=64", "--max-semi-space-size=64", "--expose-gc"];
+const V8_OPTIONS = [
+  // A chip's names die young if there is room for them.
+  "--min-semi-space-size=64",
+  "--max-semi-space-size=64",
+  // V8 drops compiled code with the shapes of the objects that it was for, and each run would compile it all again.
+  "--retain-maps-for-n-gc=1000000",
+  "--no-flush-bytecode",
+  "--no-memory-reducer",
+];
 
 export async function watch(operands: string[], flags: WatchFlags): Promise<number> {
   settingsOf(flags);
