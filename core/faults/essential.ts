@@ -5,12 +5,12 @@
  * if it is a bridge of the net's graph with terminals on both sides: not in a loop, and not in a dead end. Cost: linear.
  */
 import type { Extraction, NetRects } from "../design/nets/extract.js";
-import { defineTask, type Tasks } from "../flow/task.js";
+import { defineTask, streamTasks, type Tasks } from "../flow/task.js";
 import { type Box, transposed } from "../geometry/rects.js";
 import { UnionFind } from "../geometry/union-find.js";
 import { IntList, obtain } from "../support/lists.js";
 import { type NetBatch, type NetBatches, transposedBatch } from "./net-batches.js";
-import { COVER, emptySet, fileSites, type SiteSet, SPANS } from "./sites.js";
+import { COVER, emptySet, SiteFiler, type SiteSet, SPANS } from "./sites.js";
 import { type Landing, Wiring } from "./wiring.js";
 
 /** Whether each edge is a bridge with terminals on both sides. `ends` are pairs of nodes, and `weights` each node's terminals. */
@@ -135,19 +135,27 @@ export const findEssential = defineTask(
 
 /** The sites of net-aware opens, or for a cut layer of blocked vias, for each of the `wanted` layers. */
 export async function essentialSites(
-  { grid }: Extraction,
+  { grid, shelf }: Extraction,
   batches: NetBatches,
   wanted: readonly number[],
   tasks: Tasks,
 ): Promise<SiteSet[]> {
-  const found = await tasks.map(findEssential, batches.count, (batch) => ({ batch: batches.at(batch), wanted }));
-  return wanted.map((_, i) => {
-    const sites = emptySet(grid, 1);
-    for (const { rows, columns, covers } of found.map((layers) => layers[i])) {
-      fileSites(sites, rows, SPANS.rows);
-      fileSites(sites, columns, SPANS.columns);
-      for (const list of covers) fileSites(sites, list, COVER);
-    }
-    return sites;
+  const foundIn = await streamTasks(tasks, findEssential, {
+    count: batches.count,
+    inputAt: (batch) => ({ batch: batches.at(batch), wanted }),
+    take: () => undefined,
   });
+  const sets = wanted.map(() => emptySet(grid, 1));
+  const filers = sets.map((set) => [SPANS.rows, SPANS.columns, COVER].map((span) => new SiteFiler(set, span, shelf)));
+  // In the order of the batches, so that a block's input is the same in every run.
+  for (let batch = 0; batch < batches.count; batch++) {
+    foundIn(batch).forEach(({ rows, columns, covers }, i) => {
+      const [ofRows, ofColumns, ofCovers] = filers[i];
+      ofRows.addAnyLength(rows);
+      ofColumns.addAnyLength(columns);
+      for (const list of covers) ofCovers.addAnyLength(list);
+    });
+  }
+  for (const filer of filers.flat()) filer.finish();
+  return sets;
 }

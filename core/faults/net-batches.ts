@@ -4,11 +4,14 @@
  * A terminal is what a net is there to reach: a port or a label, a gate, a contact to diffusion, or the pin of a cell whose
  * transistors are not drawn.
  */
-import { type Layout, SHAPE } from "../design/layout/layout.js";
+import { type Layout, SHAPE, type Shapes } from "../design/layout/layout.js";
 import type { CutLayer, Extraction, NetRects } from "../design/nets/extract.js";
 import type { StackLayer } from "../design/stack.js";
 import { squareAt } from "../geometry/grid.js";
 import { forEachTouch, transposed } from "../geometry/rects.js";
+import { pickColumns, pickRows } from "../geometry/sort.js";
+import { Bins } from "../support/bulk/bins.js";
+import { listIn, LongList } from "../support/bulk/long-list.js";
 import { IntList, obtain } from "../support/lists.js";
 import type { Diffusion } from "./transistors.js";
 
@@ -21,69 +24,91 @@ export interface NetBatch {
 }
 
 const RECTANGLES_A_BATCH = 20_000;
+/** In a batch: a box; its net, or the number of its terminal; its number of cuts; and its layer, inverted for a terminal. */
+const ROW = 7;
 
-/** Rows of `SHAPE` integers, and the net of each: -1 for one that lies on no metal. */
-function terminalsOf(
-  layout: Layout,
+/** The metal of all layers, some at a time. */
+function* metalOf(
+  { layers }: Layout,
   extraction: Extraction,
-  diffusions: readonly Diffusion[],
-): { rows: Int32Array; nets: Int32Array } {
-  const list = new IntList();
-  list.append(layout.terminals());
-  let next = 0;
-  for (let at = 0; at < list.length; at += SHAPE) next = Math.max(next, list.data[at + 5] + 1);
-  for (const { x, y, layer } of layout.texts) list.append([x, y, x, y, layer, next++]);
-  for (const { channels, gate } of diffusions)
-    for (let at = 0; at < channels.length; at += 4) list.append([...channels.subarray(at, at + 4), gate, next++]);
+): Generator<[layer: number, Partial<CutLayer> & NetRects]> {
+  const tiles = extraction.grid.columns * extraction.grid.rows;
+  for (const [layer, { kind }] of layers.entries()) {
+    for (let tile = 0; kind === "conductor" && tile < tiles; tile++) yield [layer, extraction.slabs(layer, tile)];
+    if (kind !== "cut") continue;
+    const cuts = extraction.cuts(layer);
+    const lists = [listIn(cuts, "nets"), listIn(cuts, "counts")];
+    for (const [rects, first] of listIn(cuts, "rects").windows(4)) {
+      const [nets, counts] = lists.map((list) => list.slice(first, first + rects.length / 4));
+      yield [layer, { rects, nets, counts }];
+    }
+  }
+}
 
-  const rows = list.view();
-  const [nets, bins] = [new Int32Array(rows.length / SHAPE).fill(-1), new Map<number, IntList>()];
-  const middleOf = (row: number, axis: number) => (rows[SHAPE * row + axis] + rows[SHAPE * row + axis + 2]) >> 1;
-  for (let row = 0; row < nets.length; row++) {
-    const layer = rows[SHAPE * row + 4];
-    if (layout.layers[layer].kind === "conductor")
-      obtain(
-        bins,
-        squareAt(extraction.grid, middleOf(row, 0), middleOf(row, 1)) * layout.layers.length + layer,
-        () => new IntList(),
-      ).push(row);
+/** For each tile, the terminals on conductors whose middles lie there, as `Shapes` that are labelled by terminal. */
+function terminalsByTile(layout: Layout, { grid, shelf }: Extraction, diffusions: readonly Diffusion[]): Bins {
+  const bins = new Bins(grid.columns * grid.rows, shelf?.scratch());
+  let count = 0;
+  function add(box: ArrayLike<number>, at: number, layer: number, terminal: number): void {
+    count = Math.max(count, terminal + 1);
+    if (layout.layers[layer].kind !== "conductor") return;
+    const list = bins.end(squareAt(grid, middleOf(box, at), middleOf(box, at + 1)));
+    list.push3(box[at], box[at + 1], box[at + 2]);
+    list.push3(box[at + 3], layer, terminal);
   }
-  for (const [key, { data, length }] of bins) {
-    const slabs = extraction.slabs(key % layout.layers.length, Math.floor(key / layout.layers.length));
-    const points = Int32Array.from({ length: 4 * length }, (_, at) => middleOf(data[at >> 2], at & 1));
-    forEachTouch(points, slabs.rects, (point, slab) => (nets[data[point]] = slabs.nets[slab]));
+  for (const shapes of layout.terminals.inParts?.() ?? [layout.terminals()]) {
+    for (let at = 0; at < shapes.length; at += SHAPE) add(shapes, at, shapes[at + 4], shapes[at + 5]);
+    bins.relieve();
   }
-  return { rows, nets };
+  for (const { x, y, layer } of layout.texts) add([x, y, x, y], 0, layer, count);
+  for (const { channels, gate } of diffusions) {
+    for (const [rects] of LongList.of(channels).windows(4)) {
+      for (let at = 0; at < rects.length; at += 4) add(rects, at, gate, count);
+      bins.relieve();
+    }
+  }
+  return bins;
+}
+
+function middleOf(box: ArrayLike<number>, at: number): number {
+  return (box[at] + box[at + 2]) >> 1;
+}
+
+/** The net under the middle of each of a tile's terminals; -1 for one that lies on no metal. */
+function netsUnder(terminals: Shapes, extraction: Extraction, tile: number): Int32Array {
+  const [nets, rowsOn] = [new Int32Array(terminals.length / SHAPE).fill(-1), new Map<number, number[]>()];
+  for (let row = 0; row < nets.length; row++) obtain(rowsOn, terminals[SHAPE * row + 4], () => []).push(row);
+  for (const [layer, rows] of rowsOn) {
+    const slabs = extraction.slabs(layer, tile);
+    const points = new Int32Array(4 * rows.length).map((_, at) =>
+      middleOf(terminals, SHAPE * rows[at >> 2] + (at & 1)),
+    );
+    forEachTouch(points, slabs.rects, (point, slab) => (nets[rows[point]] = slabs.nets[slab]));
+  }
+  return nets;
 }
 
 export class NetBatches {
   readonly count: number;
   /** Of each net; -1 for one that is in none. */
   readonly batchOf: Int32Array;
-  /** For each batch and layer: rows of a box, a net, and a number of cuts or of a terminal. */
-  private readonly metal: IntList[];
-  private readonly terminals: IntList[];
+  private readonly rows: Bins;
 
-  /** Of the nets that have metal on any of the `wanted` layers. */
+  /** Of the nets that have metal on any of the `wanted` layers. They wait on the extraction's shelf, if it has one. */
   constructor(
     private readonly layout: Layout,
     extraction: Extraction,
     diffusions: readonly Diffusion[],
     wanted: readonly number[],
   ) {
-    const { layers } = layout;
-    const tiles = extraction.grid.columns * extraction.grid.rows;
-    const parts = layers.map(({ kind }, layer): (Partial<CutLayer> & NetRects)[] =>
-      kind === "cut"
-        ? [extraction.cuts(layer)]
-        : Array.from({ length: kind === "conductor" ? tiles : 0 }, (_, tile) => extraction.slabs(layer, tile)),
-    );
     const [sizes, isWanted] = [new Int32Array(extraction.netCount), new Uint8Array(extraction.netCount)];
-    parts.forEach((lists, layer) => {
+    for (const [layer, { nets }] of metalOf(layout, extraction)) {
       const flag = Number(wanted.includes(layer));
-      for (const { nets } of lists)
-        for (const net of nets) [sizes[net], isWanted[net]] = [sizes[net] + 1, isWanted[net] | flag];
-    });
+      for (let i = 0; i < nets.length; i++) {
+        sizes[nets[i]]++;
+        isWanted[nets[i]] |= flag;
+      }
+    }
     let [count, filled] = [0, Infinity];
     this.batchOf = sizes.map((size, net) => {
       if (isWanted[net] === 0) return -1;
@@ -93,38 +118,50 @@ export class NetBatches {
     });
     this.count = count;
 
-    [this.metal, this.terminals] = [0, 1].map(() => Array.from({ length: count * layers.length }, () => new IntList()));
-    const file = (lists: IntList[], layer: number, net: number, box: Int32Array, number: number) => {
-      if (!(this.batchOf[net] >= 0)) return;
-      const list = lists[this.batchOf[net] * layers.length + layer];
-      list.push4(box[0], box[1], box[2], box[3]);
-      list.push(net);
-      list.push(number);
-    };
-    parts.forEach((lists, layer) => {
-      for (const { rects, nets, counts } of lists)
-        nets.forEach((net, i) => file(this.metal, layer, net, rects.subarray(4 * i), counts?.[i] ?? 0));
-    });
-    const { rows, nets } = terminalsOf(layout, extraction, diffusions);
-    nets.forEach((net, row) =>
-      file(this.terminals, rows[SHAPE * row + 4], net, rows.subarray(SHAPE * row), rows[SHAPE * row + 5]),
-    );
+    this.rows = new Bins(count, extraction.shelf?.scratch());
+    for (const [layer, { rects, nets, counts }] of metalOf(layout, extraction)) {
+      for (let i = 0; i < nets.length; i++)
+        this.listWith(nets[i], rects, 4 * i)?.push3(nets[i], counts?.[i] ?? 0, layer);
+      this.rows.relieve();
+    }
+    const terminals = terminalsByTile(layout, extraction, diffusions);
+    for (let tile = 0; tile < extraction.grid.columns * extraction.grid.rows; tile++) {
+      const own = terminals.in(tile);
+      netsUnder(own, extraction, tile).forEach((net, row) =>
+        this.listWith(net, own, SHAPE * row)?.push3(own[SHAPE * row + 5], 0, ~own[SHAPE * row + 4]),
+      );
+      this.rows.relieve();
+    }
   }
 
   at(batch: number): NetBatch {
-    const { layers } = this.layout;
-    const unpacked = (lists: IntList[]) =>
-      layers.map((_, layer) => {
-        const rows = lists[batch * layers.length + layer].view();
-        const column = (at: number) =>
-          Int32Array.from({ length: rows.length / SHAPE }, (__, row) => rows[SHAPE * row + at]);
-        return { rects: rows.filter((__, at) => at % SHAPE < 4), nets: column(4), counts: column(5) };
-      });
+    const [{ layers }, rows] = [this.layout, this.rows.in(batch)];
+    const [metal, terminals] = [0, 1].map(() => layers.map(() => new IntList()));
+    for (let at = 0; at < rows.length; at += ROW) {
+      const layer = rows[at + ROW - 1];
+      (layer < 0 ? terminals[~layer] : metal[layer]).push(at / ROW);
+    }
+    function unpacked(list: IntList): CutLayer {
+      const own = pickRows(rows, ROW, list.view());
+      return {
+        rects: pickColumns(own, ROW, 0, 4),
+        nets: pickColumns(own, ROW, 4, 1),
+        counts: pickColumns(own, ROW, 5, 1),
+      };
+    }
     return {
       layers,
-      metal: unpacked(this.metal),
-      terminals: unpacked(this.terminals).map(({ rects, counts }) => ({ rects, nets: counts })),
+      metal: metal.map(unpacked),
+      terminals: terminals.map(unpacked).map(({ rects, nets }) => ({ rects, nets })),
     };
+  }
+
+  /** The rows of a net's batch, if it has one, after adding a box to them. */
+  private listWith(net: number, boxes: Int32Array, at: number): IntList | undefined {
+    if (!(this.batchOf[net] >= 0)) return undefined;
+    const list = this.rows.end(this.batchOf[net]);
+    list.push4(boxes[at], boxes[at + 1], boxes[at + 2], boxes[at + 3]);
+    return list;
   }
 }
 

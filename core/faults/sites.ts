@@ -65,7 +65,7 @@ function fetchedList(fetch: () => NetRects, { flipX, flipY }: Span): SiteList {
 const MOST_HELD = 1 << 19;
 
 /** Files sites under the tiles that their centres are in. With a shelf, many of them wait there. */
-class ByCentre {
+export class SiteFiler {
   private readonly rects: Bins;
   private readonly nets: Bins;
   private readonly used = new Set<number>();
@@ -92,6 +92,11 @@ class ByCentre {
     return this;
   }
 
+  /** Along an axis in which a defect need only touch them, they are cut at the tiles' borders first. */
+  addAnyLength(sites: NetRects): this {
+    return this.add(cutAtBorders(sites, this.set.grid, this.span));
+  }
+
   finish(): void {
     const { rects, nets, set, span } = this;
     rects.relieve(true);
@@ -103,26 +108,26 @@ class ByCentre {
   }
 }
 
-/** Sites of any length. Along an axis in which a defect need only touch them, they are cut at the tiles' borders. */
-export function fileSites(set: SiteSet, { rects, nets }: NetRects, span: Span): void {
-  const { grid } = set;
+/** Sites of any length. */
+export function fileSites(set: SiteSet, sites: NetRects, span: Span): void {
+  new SiteFiler(set, span).addAnyLength(sites).finish();
+}
+
+function cutAtBorders({ rects, nets }: NetRects, grid: Grid, { flipX, flipY }: Span): NetRects {
   const [pieces, pieceNets] = [new IntList(), new IntList()];
   for (let at = 0; at < rects.length; at += 4) {
-    const box = boxAt(rects, at >> 2);
-    const [x, y] = [(box.x0 + box.x1) >> 1, (box.y0 + box.y1) >> 1];
-    const [columns, rows] = [span.flipX ? [x, x] : [box.x0, box.x1 - 1], span.flipY ? [y, y] : [box.y0, box.y1 - 1]];
-    for (let row = rowAt(grid, rows[0]); row <= rowAt(grid, rows[1]); row++) {
-      for (let column = columnAt(grid, columns[0]); column <= columnAt(grid, columns[1]); column++) {
-        const window = {
-          ...squareOf(grid, row * grid.columns + column),
-          ...(span.flipX > 0 && { x0: box.x0, x1: box.x1 }),
-          ...(span.flipY > 0 && { y0: box.y0, y1: box.y1 }),
-        };
-        if (pushClipped(pieces, window, box.x0, box.y0, box.x1, box.y1)) pieceNets.push(nets[at >> 2]);
+    const { x0, y0, x1, y1 } = boxAt(rects, at >> 2);
+    const [x, y] = [(x0 + x1) >> 1, (y0 + y1) >> 1];
+    for (let row = rowAt(grid, flipY ? y : y0); row <= rowAt(grid, flipY ? y : y1 - 1); row++) {
+      for (let column = columnAt(grid, flipX ? x : x0); column <= columnAt(grid, flipX ? x : x1 - 1); column++) {
+        const window = squareOf(grid, row * grid.columns + column);
+        if (flipX) [window.x0, window.x1] = [x0, x1];
+        if (flipY) [window.y0, window.y1] = [y0, y1];
+        if (pushClipped(pieces, window, x0, y0, x1, y1)) pieceNets.push(nets[at >> 2]);
       }
     }
   }
-  new ByCentre(set, span).add({ rects: pieces.view(), nets: pieceNets.view() }).finish();
+  return { rects: pieces.view(), nets: pieceNets.view() };
 }
 
 /** A set that is not filled until its tiles are asked for. Whoever has those may change them, so then it has no outline. */
@@ -153,7 +158,7 @@ export function viaSites(cuts: CutLayer, grid: Grid, shelf?: Shelf): SiteSet {
   const [rects, nets] = [listIn(cuts, "rects"), listIn(cuts, "nets")];
   const outline = { count: nets.length, identity: () => ["via", withLists({}, { rects, nets })] };
   return lazySet(grid, 1, outline, (sites) => {
-    const filed = new ByCentre(sites, COVER, shelf);
+    const filed = new SiteFiler(sites, COVER, shelf);
     for (const [own, first] of rects.windows(4))
       filed.add({ rects: own, nets: nets.slice(first, first + own.length / 4) });
     filed.finish();
@@ -176,7 +181,7 @@ function fileOpens(sites: SiteSet, extraction: Extraction, layer: number): void 
   for (const direction of ["rows", "columns"] as const) {
     const across = direction === "rows";
     const upright = (rects: Int32Array) => (across ? rects : transposed(rects));
-    const filed = new ByCentre(sites, SPANS[direction], extraction.shelf);
+    const filed = new SiteFiler(sites, SPANS[direction], extraction.shelf);
     for (let band = 0; band < grid[direction]; band++) {
       parts.length = partNets.length = 0;
       for (let step = 0; step < (across ? grid.columns : grid.rows); step++) {

@@ -157,20 +157,31 @@ interface Drawing {
   scale: number;
 }
 
-function terminalsOf(ports: Shapes, { cellOf, macros, pinStart }: Cells, drawing: Drawing): () => Shapes {
+const INSTANCES_A_PART = 1 << 12;
+
+function terminalsOf(ports: Shapes, { cellOf, macros, pinStart }: Cells, drawing: Drawing): Layout["terminals"] {
   const { placement, portCount, isTerminal, builder, draw, scale } = drawing;
   const units = builder.unitsPerMicron;
-  return () => {
-    const list = new ShapeList(builder);
-    list.list.append(ports);
-    cellOf.forEach((cell, i) => {
-      if (!isPlaced(placement.status[i]) || !isTerminal[8 * cell + placement.orientation[i]]) return;
-      const { dx, dy, ...turn } = macroTransform(macros[cell], placement.orientation[i], units);
-      const transform = { ...turn, dx: dx + placement.x[i] * scale, dy: dy + placement.y[i] * scale };
-      macros[cell].pins.forEach(({ shapes }, pin) =>
-        draw(list, shapes, { by: units, transform, pin: portCount + pinStart[i] + pin }),
-      );
-    });
-    return list.list.view();
-  };
+  function* inParts(): Generator<Shapes> {
+    yield ports;
+    for (let first = 0; first < cellOf.length; first += INSTANCES_A_PART) {
+      const list = new ShapeList(builder);
+      cellOf.subarray(first, first + INSTANCES_A_PART).forEach((cell, at) => {
+        const i = first + at;
+        if (!isPlaced(placement.status[i]) || !isTerminal[8 * cell + placement.orientation[i]]) return;
+        const { dx, dy, ...turn } = macroTransform(macros[cell], placement.orientation[i], units);
+        const transform = { ...turn, dx: dx + placement.x[i] * scale, dy: dy + placement.y[i] * scale };
+        macros[cell].pins.forEach(({ shapes }, pin) =>
+          draw(list, shapes, { by: units, transform, pin: portCount + pinStart[i] + pin }),
+        );
+      });
+      yield list.list.view();
+    }
+  }
+  function whole(): Shapes {
+    const all = new IntList();
+    for (const shapes of inParts()) all.append(shapes);
+    return all.view();
+  }
+  return Object.assign(whole, { inParts });
 }
