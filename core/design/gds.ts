@@ -282,13 +282,12 @@ export function* referencesOf(cell: GdsCell): Generator<GdsReference> {
       yield referenceAt(cell, references, at);
 }
 
-/**
- * For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. With
- * `geometryOnly`, those with properties go to `copy` too: each cell of a routed block may have its name as one.
- */
+type Copy = (child: number, orientation: number, x: number, y: number) => void;
+
+/** For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. */
 export function forEachReference(
   cell: GdsCell,
-  copy: (child: number, orientation: number, x: number, y: number) => void,
+  copy: Copy,
   other: (reference: GdsReference) => void,
   geometryOnly = false,
 ): void {
@@ -300,6 +299,11 @@ export function forEachReference(
       else other(referenceAt(cell, rows, at));
     }
   }
+}
+
+/** The same, but those with properties go to `copy` too: each cell of a routed block may have its name as one. */
+export function forEachPlacement(cell: GdsCell, copy: Copy, other: (reference: GdsReference) => void): void {
+  forEachReference(cell, copy, other, true);
 }
 
 /** Where a reference puts the origin of one of its copies. */

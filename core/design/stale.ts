@@ -99,6 +99,13 @@ function disturbedNets(design: PlacedDesign, moved: readonly number[]): Set<numb
   return nets;
 }
 
+/** For the datasets of a step that has changed cells or wires: it drops the SPEF, with a warning, if there is one. */
+export function withoutSpef({ find, warn }: Pick<StepContext, "find" | "warn">): { parasitics?: null } {
+  if (find("parasitics") === undefined) return {};
+  warn("the SPEF no longer fits the design, so later steps do not use it");
+  return { parasitics: null };
+}
+
 /** What a step that calls `afterMoving` must declare in `writes`. It reads `LAYOUT_DATASETS` and `parasitics?`. */
 export const MOVED_DATASETS = ["netlist", "placement", "routing", "parasitics?"];
 
@@ -136,13 +143,12 @@ export function afterMoving(
         };
   if (stale.length > 0)
     warn(`${stale.length} nets have lost their wires, which no longer fit the cells; route draws them again`);
-  const dropsSpef = moved.length > 0 && find("parasitics") !== undefined;
-  if (dropsSpef) warn("the SPEF no longer fits the design, so later steps do not use it");
+  const dropped = moved.length > 0 && withoutSpef({ find, warn });
 
   const { unfilled, ...mended } = withFillersMended(design, placement, rowSpansOf(design), before);
   if (unfilled > 0) warn(`${unfilled} gaps are left open, since none of the design's fillers is narrow enough`);
   return {
     design: { ...design, ...mended, routing },
-    datasets: { ...mended, routing, ...(dropsSpef && { parasitics: null }) },
+    datasets: { ...mended, routing, ...dropped },
   };
 }

@@ -2,11 +2,12 @@
  * SQLite waits for its log to reach the disk at each checkpoint, and when it closes. This starts that earlier, on one of
  * Node's own threads, so that little is left to wait for. Nothing depends on it: it may fail, or come too late.
  */
-import { close, fdatasync, openSync } from "node:fs";
+import { closeSync, fdatasync, openSync } from "node:fs";
 
 const EVERY_MS = 100;
 
 export class Flusher {
+  private descriptor?: number;
   private last = 0;
   private isBusy = false;
 
@@ -18,11 +19,16 @@ export class Flusher {
     if (performance.now() - this.last < (this.isBusy ? 5 : 1) * EVERY_MS) return;
     try {
       // Only the log: closing any other of SQLite's files would give up the locks that it holds on it.
-      const descriptor = openSync(`${this.database}-wal`, "r+");
+      this.descriptor ??= openSync(`${this.database}-wal`, "r+");
       [this.last, this.isBusy] = [performance.now(), true];
-      fdatasync(descriptor, () => close(descriptor, () => (this.isBusy = false)));
+      fdatasync(this.descriptor, () => (this.isBusy = false));
     } catch {
       // There is no log yet.
     }
+  }
+
+  close(): void {
+    if (this.descriptor !== undefined) closeSync(this.descriptor);
+    this.descriptor = undefined;
   }
 }

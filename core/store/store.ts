@@ -44,17 +44,16 @@ const parsed = ({ id, record }: Omit<ResultRow, "crc">): StoredResult => ({
 
 export class Store {
   readonly db: Database;
-  private readonly selectTask;
-  readonly flusher: Flusher;
+  private readonly flusher: Flusher;
   private firstSaved = Infinity;
 
   constructor(folder: string, options: { readonly?: boolean } = {}) {
     this.db = openDatabase(join(folder, DATABASE_FILE), options);
     this.flusher = new Flusher(this.db.name);
-    this.selectTask = this.db.prepare<[string], Buffer>("SELECT bytes FROM stored_tasks WHERE key = ?").pluck();
   }
 
   close(): void {
+    this.flusher.close();
     this.db.close();
   }
 
@@ -69,7 +68,8 @@ export class Store {
 
   /** A result is stored with its CRC after it. One that is damaged counts as unknown, and so is computed again. */
   task(key: string): Buffer | undefined {
-    const stored = this.selectTask.get(key);
+    const stored = prepared(this.db, "SELECT bytes FROM stored_tasks WHERE key = ?").pluck().get(key) as
+      Buffer | undefined;
     if (!stored || stored.length < 4) return undefined;
     const bytes = stored.subarray(0, -4);
     return crc32(bytes) === stored.readUInt32LE(bytes.length) ? bytes : undefined;

@@ -13,6 +13,7 @@ import {
   recordsOf,
   type TechnologyLayer,
   withWires,
+  withoutSpef,
 } from "yieldflow/design";
 import { boxAt, forEachTouch, grown, rectsOf } from "yieldflow/geometry";
 import { bridgesFor } from "./bridge.js";
@@ -111,13 +112,12 @@ export async function route(context: Context): Promise<StepResult> {
     warn(
       `these nets touched before, and still do: ${abbreviate(faults.shorts.map(namesOf).map((pair) => `(${pair})`))}`,
     );
-  const dropsSpef = routed.size > 0 && context.find("parasitics") !== undefined;
-  if (dropsSpef) warn("the SPEF no longer fits the design, so later steps do not use it");
+  const dropped = routed.size > 0 && withoutSpef(context);
   const kept = wired.filter((net) => !routed.has(net)).length;
   const { stale, ...routing } = design.routing;
   const text = `${routed.size} nets are routed${stale ? `, of which ${stale.length} were stale` : ""}, and ${kept} keep their wires.`;
   return {
-    datasets: { routing, ...(dropsSpef && { parasitics: null }) },
+    datasets: { routing, ...dropped },
     metrics: {
       route__net__routed__count: routed.size,
       route__net__kept__count: kept,

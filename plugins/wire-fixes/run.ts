@@ -16,6 +16,7 @@ import {
   type RouteStep,
   type Routing,
   wiringLayersOf,
+  withoutSpef,
 } from "yieldflow/design";
 import { obtain, sum } from "yieldflow/geometry";
 import { formatNumber } from "yieldflow/report";
@@ -94,9 +95,7 @@ function datasetsOf(
       `the change would open or short these nets: ${abbreviate(broken.map((net) => plainName(design.netlist.nets[net])))}`,
       { hint: "Name them in keep." },
     );
-  if (!find("parasitics")) return { routing };
-  warn("the SPEF no longer fits the wires, so later steps do not use it");
-  return { routing, parasitics: null };
+  return { routing, ...withoutSpef({ find, warn }) };
 }
 
 export function redundantVias(context: ViaContext): StepResult {

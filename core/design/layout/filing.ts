@@ -1,5 +1,5 @@
 /** Files a layout's instances and shapes under the tiles that they touch. */
-import { forEachSquare, type Grid, squareOf } from "../../geometry/grid.js";
+import { columnAt, forEachSquare, type Grid, rowAt, squareOf } from "../../geometry/grid.js";
 import { type Box, rectsOf } from "../../geometry/rects.js";
 import { Bins } from "../../support/bulk/bins.js";
 import { listIn } from "../../support/bulk/long-list.js";
@@ -10,7 +10,7 @@ import { type Layout, SHAPE } from "./layout.js";
 const NOWHERE = { x0: 0, y0: 0, x1: 0, y1: 0 };
 
 export class Filing {
-  readonly bins: Bins;
+  private readonly bins: Bins;
   /** The inside of the last square that was touched, and its list. The next box is nearly always there too. */
   private inside: Box = NOWHERE;
   private last: IntList[] = [];
@@ -27,7 +27,7 @@ export class Filing {
     const { inside } = this;
     return x0 > inside.x0 && y0 > inside.y0 && x1 < inside.x1 && y1 < inside.y1
       ? this.last
-      : this.search({ x0, y0, x1, y1 });
+      : this.search(x0, y0, x1, y1);
   }
 
   relieve(isLast = false): Bins {
@@ -36,11 +36,14 @@ export class Filing {
     return this.bins;
   }
 
-  private search(box: Box): IntList[] {
+  private search(x0: number, y0: number, x1: number, y1: number): IntList[] {
+    const { grid } = this;
+    const [column, row] = [columnAt(grid, x1), rowAt(grid, y1)];
+    this.inside = squareOf(grid, row * grid.columns + column);
+    this.last = [this.bins.end(row * grid.columns + column)];
+    if (x0 > this.inside.x0 && y0 > this.inside.y0) return this.last;
     const lists: IntList[] = [];
-    let last = 0;
-    forEachSquare(this.grid, box, (square) => lists.push(this.bins.end((last = square))));
-    [this.inside, this.last] = [squareOf(this.grid, last), lists.slice(-1)];
+    forEachSquare(grid, { x0, y0, x1, y1 }, (square) => lists.push(this.bins.end(square)));
     return lists;
   }
 }

@@ -5,7 +5,7 @@ import { compose, orientationOf, oriented, type Transform, transformPoints } fro
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
-import { arrayPoint, forEachReference, forEachShape, type GdsCell, gdsKey, type GdsLibrary } from "../gds.js";
+import { arrayPoint, forEachPlacement, forEachShape, type GdsCell, gdsKey, type GdsLibrary } from "../gds.js";
 import type { StackLayer } from "../stack.js";
 import { checkDrawn, checkPolygon, GdsBulk } from "./gds-bulk.js";
 import { GdsHierarchy, magnificationOf, polygonsOf, transformOf } from "./gds-hierarchy.js";
@@ -105,7 +105,7 @@ export class GdsPlacer {
   private placeChildren({ cell, children }: Placed, transform: Transform): void {
     const { xx, xy, yx, yy, dx, dy } = transform;
     const outer = orientationOf(transform);
-    forEachReference(
+    forEachPlacement(
       cell,
       (child, inner, x, y) => {
         if (outer < 0) this.placeBy(children[child], compose(transform, oriented(inner, x, y)));
@@ -123,7 +123,6 @@ export class GdsPlacer {
           }
         }
       },
-      true,
     );
   }
 

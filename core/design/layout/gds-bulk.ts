@@ -6,7 +6,7 @@ import { stairsOf } from "../../geometry/polygon.js";
 import { orientationOf } from "../../geometry/transform.js";
 import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
-import { forEachReference, forEachShape, type GdsCell, gdsKey } from "../gds.js";
+import { forEachPlacement, forEachShape, type GdsCell, gdsKey } from "../gds.js";
 import { copiesOf, type GdsHierarchy, magnificationOf, polygonsOf, transformOf } from "./gds-hierarchy.js";
 import { LARGEST_MASTER, MOST_STAIRS } from "./layout.js";
 
@@ -58,7 +58,7 @@ export class GdsBulk {
         bulk.mostStairs += copies * magnification * child.mostStairs;
         bulk.flat += copies * flat;
       };
-      forEachReference(
+      forEachPlacement(
         cell,
         (child) => add(inner[child], 1, 1, inner[child].stairs, inner[child].flat),
         (reference) => {
@@ -74,7 +74,6 @@ export class GdsBulk {
             orientationOf(transform) < 0 ? child.pieces + stairs : child.flat,
           );
         },
-        true,
       );
       return bulk;
     });

@@ -14,7 +14,7 @@ import { InputError } from "../../support/errors.js";
 import { obtain } from "../../support/lists.js";
 import {
   arrayPoint,
-  forEachReference,
+  forEachPlacement,
   forEachShape,
   type GdsCell,
   type GdsLibrary,
@@ -111,11 +111,10 @@ export class GdsHierarchy {
       const cell = this.cell(name);
       const inner = cell.children.map((child) => 1 + this.instanceCount(child));
       let count = 0;
-      forEachReference(
+      forEachPlacement(
         cell,
         (child) => (count += inner[child]),
         (reference) => (count += copiesOf(reference) * (1 + this.instanceCount(reference.cell))),
-        true,
       );
       return count;
     });
@@ -142,7 +141,7 @@ export class GdsHierarchy {
     for (const { x, y } of cell.texts) extend(box, x, y);
     const inner = cell.children.map((child) => this.bounds(child));
     const views = new Array<Box | undefined>(8 * inner.length);
-    forEachReference(
+    forEachPlacement(
       cell,
       (child, orientation, x, y) => {
         if (inner[child].x0 > inner[child].x1) return;
@@ -150,7 +149,6 @@ export class GdsHierarchy {
         extend(box, x0 + x, y0 + y, x1 + x, y1 + y);
       },
       (reference) => this.include(box, reference, upright),
-      true,
     );
     return box;
   }

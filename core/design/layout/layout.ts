@@ -208,7 +208,7 @@ export class LayoutBuilder {
 
   private copy(master: number, x: number, y: number, labelOf: (pin: number) => number): void {
     const { shapes, pinCount } = this.masters[master];
-    const labels = Array.from({ length: pinCount }, (_, pin) => labelOf(pin));
+    const labels = new Int32Array(pinCount).map((_, pin) => labelOf(pin));
     for (let at = 0; at < shapes.length; at += SHAPE) {
       const label = shapes[at + 5] < 0 ? -1 : labels[shapes[at + 5]];
       this.top.push(shapes[at] + x, shapes[at + 1] + y, shapes[at + 2] + x, shapes[at + 3] + y, shapes[at + 4], label);
