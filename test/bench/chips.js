@@ -1,4 +1,4 @@
-/** Whole chips, from DEF to yield by the built-in flow, with all layers and mechanisms. */
+/** Whole chips, from DEF or GDS to yield by the built-in flow, with all layers and mechanisms. */
 import { deepStrictEqual } from "node:assert";
 import { rmSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -11,10 +11,10 @@ import { cold, figures, run } from "./runs.js";
 
 const metricsIn = ({ stdout }) => metricsOf(JSON.parse(stdout));
 
-function chipOf(cells) {
-  const folder = folderWith();
-  const description = describeChip(writeChip(join(folder, "chip.def"), cells));
-  const argsFor = (jobs) => ["chip.def", ...DESIGNS.pll130.lef, "--jobs", String(jobs)];
+function chipOf(cells, format = "def") {
+  const [folder, file] = [folderWith(), `chip.${format}`];
+  const description = `${describeChip(writeChip(join(folder, file), cells))} of ${format.toUpperCase()}`;
+  const argsFor = (jobs) => [file, ...(format === "def" ? DESIGNS.pll130.lef : []), "--jobs", String(jobs)];
   return { folder, description, argsFor, measure: (jobs) => cold(folder, ...argsFor(jobs)) };
 }
 
@@ -28,6 +28,26 @@ function forgetAllButTasks(folder) {
   return Math.round(bytes / 1e6);
 }
 
+async function growth(format) {
+  const small = chipOf(100_000, format);
+  const two = await small.measure(2);
+  rmSync(small.folder, { recursive: true });
+
+  const large = chipOf(1_000_000, format);
+  const whole = await large.measure(2);
+  const { steps } = JSON.parse(whole.stdout);
+  const { computed, reused } = steps.find(({ uses }) => uses === "critical-area").tasks;
+  const stored = statSync(join(large.folder, "out", "design.db")).size / 1e9;
+  rmSync(large.folder, { recursive: true });
+  return [
+    small.description,
+    `two jobs ${figures(two)}`,
+    large.description,
+    `two jobs ${figures(whole)}, ${(whole.seconds / two.seconds).toFixed(1)} times as long; ${computed} of ${computed + reused} tasks; a database of ${stored.toFixed(1)} GB`,
+    steps.map(({ id, seconds }) => `${id} ${seconds.toFixed(1)} s`).join("; "),
+  ];
+}
+
 export const CHIPS = {
   async "two-jobs"() {
     const { folder, description, argsFor, measure } = chipOf(100_000);
@@ -38,28 +58,12 @@ export const CHIPS = {
     const serial = await run(folder, ...argsFor(1));
     deepStrictEqual(metricsIn(serial), metricsIn(two));
     return [
-      `${description} of DEF`,
+      description,
       `one job ${figures(one)}; two ${figures(two)}, ${(one.seconds / two.seconds).toFixed(2)} times as fast, with the same metrics`,
       `all but the tasks ${figures(serial)}; their outputs ${outputs} MB`,
     ];
   },
 
-  async "whole-chip"() {
-    const small = chipOf(100_000);
-    const two = await small.measure(2);
-    rmSync(small.folder, { recursive: true });
-
-    const large = chipOf(1_000_000);
-    const whole = await large.measure(2);
-    const { steps } = JSON.parse(whole.stdout);
-    const { computed, reused } = steps.find(({ uses }) => uses === "critical-area").tasks;
-    const stored = statSync(join(large.folder, "out", "design.db")).size / 1e9;
-    return [
-      `${small.description} of DEF`,
-      `two jobs ${figures(two)}`,
-      `${large.description} of DEF`,
-      `two jobs ${figures(whole)}, ${(whole.seconds / two.seconds).toFixed(1)} times as long; ${computed} of ${computed + reused} tasks; a database of ${stored.toFixed(1)} GB`,
-      steps.map(({ id, seconds }) => `${id} ${seconds.toFixed(1)} s`).join("; "),
-    ];
-  },
+  "whole-chip": () => growth("def"),
+  "whole-gds": () => growth("gds"),
 };

@@ -17,6 +17,7 @@ import { cold, figures, openSta, run } from "./runs.js";
 import { describeChip, moveWire, writeChip } from "./chip.js";
 import { CHIPS } from "./chips.js";
 import { CLOCK_EDGES } from "./clock-edges.js";
+import { REPEATED_CELLS } from "./repeated-cells.js";
 import { TRADE_OFFS } from "./trade-offs.js";
 import { YIELD } from "./yield.js";
 
@@ -87,6 +88,7 @@ const BENCHMARKS = {
   ...CLOCK_EDGES,
   ...FAULTS,
   ...CHIPS,
+  ...REPEATED_CELLS,
 
   async cached() {
     const folder = folderWith();

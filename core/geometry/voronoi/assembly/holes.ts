@@ -4,7 +4,7 @@ import { columnOf, grownColumn } from "./lanes";
 import { bound, enclose, keepNear, makeRoom, UNBOUNDED } from "./stack";
 
 /** With more sites than this, a box is cut across its longer side, and each part drops the sites that are far from it. */
-const MANY_SITES = 400;
+const MANY_SITES = 100;
 
 /** Four integers each: all holes, and then those of each box on the way down. */
 let holes = columnOf(0);
