@@ -66,7 +66,7 @@ type Kernel = DiagramKernel &
 
 /** The bridge to `assembly/meter.ts`. */
 export class Meter {
-  /** How many panes it has not had to trace in their place. */
+  /** How many panes it has taken from memory. */
   recalled = 0;
   private job!: { sizes: Sizes; grid: Grid; heat: Float64Array };
   private readonly kernel = instantiate(new URL("./assembly/meter.wasm", import.meta.url), {

@@ -44,7 +44,7 @@ export interface Layout {
   labels: { netCount: number; nameOf: Namer };
   /** Texts that name the net under them. They join nothing. */
   texts: { text: string; layer: number; x: number; y: number }[];
-  /** The ports, and the pins of cells whose transistors are not drawn. The shapes of each have one label. */
+  /** The ports, and the pins of cells whose transistors are not drawn. The shapes of each have one label. `inParts` gives some at a time. */
   terminals: (() => Shapes) & { inParts?: () => Iterable<Shapes> };
   /** How far an edge may lie from where it was drawn; 0 if all are parallel to an axis. */
   edgeError: number;

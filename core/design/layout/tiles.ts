@@ -82,10 +82,7 @@ export class Tiling {
     return this.grid.columns * this.grid.rows;
   }
 
-  /**
-   * For each cell that has a good many shapes on a layer, the box around those. Only the cells are listed whose box starts in
-   * a `part` of the layout.
-   */
+  /** For each cell that has a good many shapes on a layer, the box around those, if it starts in a `part` of the layout. */
   cellsIn(part: Box, layer: number): Rects {
     const { masters } = this.layout;
     const boxes = obtain(this.masterBoxes, layer, () => masters.map(({ shapes }) => crowdedBoxOf(shapes, layer)));

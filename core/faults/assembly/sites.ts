@@ -6,6 +6,12 @@ import { labels, moveRow, x0s, x1s, y0s, y1s } from "../../geometry/voronoi/asse
 /** For each label, the row of its next site. */
 let nextRows = columnOf(0);
 
+const HASH_BITS = 8;
+/** By a hash of a left and right: the last row that had them, and where the rows start that came since it last grew. */
+const alike = columnOf(2 << HASH_BITS);
+/** The slabs that fill a gap are looked for among so many. */
+const MOST_BETWEEN = 24;
+
 /** Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every block. */
 export function takeSites(): void {
   const first = 4 * inputCount;
@@ -24,12 +30,6 @@ export function takeSites(): void {
   }
   keepSites(count);
 }
-
-/** By a hash of its width: the last row that had it, and the row that came next after the last site to join that one. */
-const HASH_BITS = 8;
-const alike = columnOf(2 << HASH_BITS);
-/** The slabs that fill a gap are looked for among so many. */
-const MOST_BETWEEN = 24;
 
 /**
  * Joins the site in a row to an earlier one with the same left and right, if filling the gap between them changes no distance.

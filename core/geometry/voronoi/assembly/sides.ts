@@ -1,4 +1,4 @@
-/** The sides of the sites in a box, each turned to face up, and the stretch over which each may have a face. */
+/** The sides of the sites in a box, each turned to face up, and the stretch and the height over which each may have a face. */
 import { barred, before, Column, columnOf, fourOf, pick, secondLeast, setFour, setPacked, splatOf } from "./lanes";
 import { bound, labels, x0, x0s, x1, x1s, y0, y0s, y1, y1s } from "./stack";
 
