@@ -26,6 +26,7 @@ export * from "./netlist.js";
 export * from "./nets/connectivity.js";
 export { type CutLayer, type Extraction, extractNets, type NetRects, type Slabs } from "./nets/extract.js";
 export * from "./parasitics.js";
+export { type PinNets, pinNets } from "./pin-nets.js";
 export * from "./pins.js";
 export * from "./placement.js";
 export * from "./ports.js";

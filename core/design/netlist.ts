@@ -119,35 +119,3 @@ export function macrosOf({ cells }: Netlist, { macros }: Library): Macro[] {
     return macros[found];
   });
 }
-
-export interface PinNets {
-  /** For each instance, where its pins start in `net`, in the order of its macro's pins; one more entry at the end. */
-  start: Int32Array;
-  /** -1 for a pin that is on no net. */
-  net: Int32Array;
-}
-
-/** The net on every pin of every instance. A pin named on a net overrides a wildcard. */
-export function pinNets(netlist: Netlist, library: Library): PinNets {
-  const pinsOf = macrosOf(netlist, library).map((macro) => macro.pins.map((pin) => pin.name));
-  const indexes = pinsOf.map((pins) => new NameIndex(pins));
-  const { cellOf, connections } = netlist;
-  const start = new Int32Array(cellOf.length + 1);
-  cellOf.forEach((cell, i) => (start[i + 1] = start[i] + pinsOf[cell].length));
-  const net = new Int32Array(start[cellOf.length]).fill(-1);
-
-  for (const global of netlist.globals) {
-    const pinIn = indexes.map((index) => index.find(global.pin) ?? -1);
-    const fits = global.pattern === "*" ? undefined : wildcard(plainName(global.pattern));
-    cellOf.forEach((cell, i) => {
-      if (pinIn[cell] >= 0 && (!fits || fits(plainName(netlist.instances[i]))))
-        net[start[i] + pinIn[cell]] = global.net;
-    });
-  }
-  connections.instance.forEach((instance, row) => {
-    if (instance === PORT) return;
-    const pin = indexes[cellOf[instance]].find(netlist.pinNames[connections.pin[row]]);
-    if (pin !== undefined) net[start[instance] + pin] = connections.net[row];
-  });
-  return { start, net };
-}

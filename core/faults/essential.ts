@@ -8,9 +8,11 @@ import type { Extraction, NetRects } from "../design/nets/extract.js";
 import { defineTask, streamTasks, type Tasks } from "../flow/task.js";
 import { type Box, transposed } from "../geometry/rects.js";
 import { UnionFind } from "../geometry/union-find.js";
-import { IntList, obtain } from "../support/lists.js";
+import { done } from "../support/chores.js";
+import { IntList, obtain, sum } from "../support/lists.js";
 import { type NetBatch, type NetBatches, transposedBatch } from "./net-batches.js";
-import { COVER, emptySet, SiteFiler, type SiteSet, SPANS } from "./sites.js";
+import { lazySet, SiteFiler, type SiteSet } from "./site-sets.js";
+import { COVER, SPANS } from "./sites.js";
 import { type Landing, Wiring } from "./wiring.js";
 
 /** Whether each edge is a bridge with terminals on both sides. `ends` are pairs of nodes, and `weights` each node's terminals. */
@@ -145,8 +147,7 @@ export async function essentialSites(
     inputAt: (batch) => ({ batch: batches.at(batch), wanted }),
     take: () => undefined,
   });
-  const sets = wanted.map(() => emptySet(grid, 1));
-  const filers = sets.map((set) => [SPANS.rows, SPANS.columns, COVER].map((span) => new SiteFiler(set, span, shelf)));
+  const filers = wanted.map(() => [SPANS.rows, SPANS.columns, COVER].map((span) => new SiteFiler(grid, span, shelf)));
   // In the order of the batches, so that a block's input is the same in every run.
   for (let batch = 0; batch < batches.count; batch++) {
     foundIn(batch).forEach(({ rows, columns, covers }, i) => {
@@ -156,6 +157,9 @@ export async function essentialSites(
       for (const list of covers) ofCovers.addAnyLength(list);
     });
   }
-  for (const filer of filers.flat()) filer.finish();
-  return sets;
+  return filers.map((own) => {
+    // They cannot be filed again, so they stay open until the step ends.
+    const sheets = own.map((filer) => ({ ...filer.finish(), close: undefined }));
+    return lazySet(grid, 1, { count: sum(own.map(({ count }) => count)), open: () => done(sheets) });
+  });
 }

@@ -1,5 +1,4 @@
 /** Finds the sites that can matter inside each block of tiles, however far away they are. */
-import type { NetRects } from "../design/index.js";
 import {
   type Box,
   forEachSquare,
@@ -11,9 +10,12 @@ import {
   type Sites,
   UNBOUNDED,
 } from "../geometry/index.js";
+import { PagedInts } from "../support/bulk/pages.js";
+import type { Shelf } from "../support/bulk/shelf.js";
 import type { Chore } from "../support/chores.js";
+import { Numbering } from "../support/lists.js";
 import { Probes, type Reach } from "./probes.js";
-import type { SiteList, SiteSet } from "./sites.js";
+import { type Sheet, sheetsOf, type SiteList, type SiteSet } from "./site-sets.js";
 
 /** Beyond every site, and near enough that a difference fits 32 bits. */
 const FAR = 2 ** 30;
@@ -25,36 +27,39 @@ const BAND = 256;
 export class Workspace {
   readonly sides = new IntList();
   readonly labels = new IntList();
-  readonly nets = new IntList();
-  /** A number for each net, which is 0 between uses. */
-  readonly places: Int32Array;
-
-  constructor(netCount: number) {
-    this.places = new Int32Array(netCount);
-  }
+  readonly nets = new Numbering();
 }
 
 export class Halo {
   private readonly probes: Probes;
-  /** For each list of each tile. */
-  private readonly bands: Rects[][] = [];
+  /** The box around each band; and for each sheet of each tile, where its boxes start, with one more entry at the end. */
+  private readonly bands: PagedInts;
+  private readonly starts = new IntList();
 
   private constructor(
     private readonly set: SiteSet,
+    private readonly sheets: Sheet[],
     blocks: Grid,
+    shelf?: Shelf,
   ) {
-    this.probes = new Probes(set, blocks);
+    this.probes = new Probes(set, blocks, shelf?.scratch());
+    this.bands = new PagedInts(0, shelf?.scratch(), 1 << 20);
+    this.starts.push(0);
   }
 
-  static *of(set: SiteSet, blocks: Grid): Chore<Halo> {
-    const halo = new Halo(set, blocks);
-    for (const lists of set.tiles) {
-      const fetched = lists.map(({ rects, nets, flipX, flipY }) => ({ rects, nets, flipX, flipY }));
-      for (const list of fetched) halo.probes.offerSome(list);
-      halo.bands.push(fetched.map(({ rects }) => bandsOf(rects)));
+  static *of(set: SiteSet, blocks: Grid, shelf?: Shelf): Chore<Halo> {
+    const halo = new Halo(set, yield* sheetsOf(set), blocks, shelf);
+    const { sheets, probes, bands, starts } = halo;
+    for (let tile = 0; tile < set.grid.columns * set.grid.rows; tile++) {
+      for (const sheet of sheets) {
+        const list = listOf(sheet, tile);
+        probes.offerSome(list);
+        bands.append(bandsOf(list.rects));
+        starts.push(bands.length);
+      }
       yield;
     }
-    halo.probes.spread();
+    yield* probes.spread();
     return halo;
   }
 
@@ -63,17 +68,30 @@ export class Halo {
    * number their nets in order, so that a net that comes or goes elsewhere changes nothing here. Returns the net of each.
    */
   around(part: Box, origin: { x0: number; y0: number }, space: Workspace): { sites: Sites; nets: Int32Array } {
-    const { grid, order, tiles } = this.set;
+    const [{ grid, order }, { sheets, bands, starts }] = [this.set, this];
     const reach = this.probes.reachOf(part);
     space.sides.length = space.labels.length = 0;
     if (reach.farthest < UNBOUNDED) {
       forEachSquare(grid, reach.box, (near) => {
-        tiles[near].forEach((list, i) => gatherBands(list, this.bands[near][i], reach, origin, space));
+        sheets.forEach((sheet, i) => {
+          const at = near * sheets.length + i;
+          const own = bands.slice(starts.data[at], starts.data[at + 1]);
+          for (const list of nearBands(sheet, near, own, reach.box)) gather(list, reach, origin, space);
+        });
       });
     }
     const labels = space.labels.view();
-    return { sites: { sides: space.sides.view(), labels, order }, nets: renumber(labels, space) };
+    return { sites: { sides: space.sides.view(), labels, order }, nets: renumber(labels, space.nets) };
   }
+
+  close(): void {
+    for (const own of [...this.sheets, this.probes, this.bands]) own.close?.();
+  }
+}
+
+function listOf(sheet: Sheet, tile: number): SiteList {
+  const { flipX, flipY } = sheet.spanIn(tile);
+  return { rects: sheet.rectsIn(tile), nets: sheet.netsIn(tile), flipX, flipY };
 }
 
 /** The box around each band. */
@@ -92,31 +110,28 @@ function bandsOf(rects: Rects): Rects {
     }
     bands.push4(x0, y0, x1, y1);
   }
-  return bands.toArray();
+  return bands.view();
 }
 
-function gatherBands(
-  list: SiteList,
-  bands: Rects,
-  reach: Reach,
-  origin: { x0: number; y0: number },
-  space: Workspace,
-): void {
-  const [{ box }, { flipX, flipY }] = [reach, list];
+/** The stretches of a list whose bands reach into a box. If there is none, the list is not fetched. */
+function nearBands(sheet: Sheet, tile: number, bands: Rects, box: Box): SiteList[] {
   const isNear = (at: number) =>
     bands[at] < box.x1 && bands[at + 1] < box.y1 && bands[at + 2] > box.x0 && bands[at + 3] > box.y0;
-  let fetched: NetRects | undefined;
+  const stretches: SiteList[] = [];
+  let list: SiteList | undefined;
   for (let at = 0; at < bands.length; at += 4) {
     const from = at;
     while (at < bands.length && isNear(at)) at += 4;
     if (at === from) continue;
-    fetched ??= { rects: list.rects, nets: list.nets };
-    const [rects, nets] = [
-      fetched.rects.subarray(BAND * from, BAND * at),
-      fetched.nets.subarray((BAND * from) / 4, (BAND * at) / 4),
-    ];
-    gather({ rects, nets, flipX, flipY }, reach, origin, space);
+    const { rects, nets, flipX, flipY } = (list ??= listOf(sheet, tile));
+    stretches.push({
+      rects: rects.subarray(BAND * from, BAND * at),
+      nets: nets.subarray((BAND * from) / 4, (BAND * at) / 4),
+      flipX,
+      flipY,
+    });
   }
+  return stretches;
 }
 
 function gather(
@@ -152,15 +167,11 @@ function gather(
 }
 
 /** Replaces each net by its rank among them, and returns the nets in order. */
-function renumber(labels: Int32Array, { places, nets: found }: Workspace): Int32Array {
-  found.length = 0;
-  for (let site = 0; site < labels.length; site++) {
-    if (places[labels[site]] === 0) found.push(labels[site]);
-    places[labels[site]] = 1;
-  }
-  const nets = pickRows(found.view(), 1, orderRows(found.view(), 1, [0]));
-  for (let label = 0; label < nets.length; label++) places[nets[label]] = label;
-  for (let site = 0; site < labels.length; site++) labels[site] = places[labels[site]];
-  for (let label = 0; label < nets.length; label++) places[nets[label]] = 0;
-  return nets;
+function renumber(labels: Int32Array, numbering: Numbering): Int32Array {
+  for (let site = 0; site < labels.length; site++) labels[site] = numbering.id(labels[site]);
+  const met = numbering.finish();
+  const [order, ranks] = [orderRows(met, 1, [0]), new Int32Array(met.length)];
+  for (let rank = 0; rank < order.length; rank++) ranks[order[rank]] = rank;
+  for (let site = 0; site < labels.length; site++) labels[site] = ranks[labels[site]];
+  return pickRows(met, 1, order);
 }

@@ -4,6 +4,7 @@ export * from "./essential.js";
 export * from "./measure.js";
 export * from "./net-batches.js";
 export * from "./pinholes.js";
+export { emptySet, fileSites, type SiteList, type SiteSet, type Span } from "./site-sets.js";
 export * from "./sites.js";
 export * from "./size-law.js";
 export * from "./transistors.js";

@@ -26,7 +26,8 @@ import { measureTile, type TileFaults, type TileJob } from "./measure-tile.js";
 import { NetBatches } from "./net-batches.js";
 import { conductorsAround, pinholesOf } from "./pinholes.js";
 import { PROBES } from "./probes.js";
-import { openSites, shortSites, type SiteSet, viaSites } from "./sites.js";
+import type { SiteSet } from "./site-sets.js";
+import { openSites, shortSites, viaSites } from "./sites.js";
 import { peakOf, sizesOf } from "./size-law.js";
 import { diffusionsOf } from "./transistors.js";
 
@@ -76,7 +77,8 @@ export interface MeasureSetting {
   /** Of the heat map. */
   grid: Grid;
   unitsPerMicron: number;
-  netCount: number;
+  /** It is not needed. */
+  netCount?: number;
   /** The most tiles along a side of a block. */
   widestBlock?: number;
   shelf?: Shelf;
@@ -98,6 +100,12 @@ function blocksOf(sites: SiteSet, widestBlock = WIDEST_BLOCK): Grid {
   return gridOver({ x0, y0, x1: x0 + columns * size, y1: y0 + rows * size }, side * size);
 }
 
+/** Of a job that is under way: the squares of the heat map where it was cut from, and the net of each of its labels. */
+interface Place {
+  own: Grid;
+  nets: Int32Array;
+}
+
 /** One task for each block, and their sum. */
 function foldOf(
   { sites, law, cellsIn }: Diagram,
@@ -106,33 +114,39 @@ function foldOf(
 ): Fold<TileJob, TileFaults, Measured> {
   const { die, grid, unitsPerMicron, shelf } = setting;
   const blocks = blocksOf(sites, setting.widestBlock);
-  const parts = Array.from({ length: blocks.columns * blocks.rows }, (_, i) =>
-    clipped(die, squareOf(blocks, i)),
-  ).filter((windows) => windows.length > 0);
+  const windowsOf = (block: number) => clipped(die, squareOf(blocks, block));
+  const inDie = new Int32Array(blocks.columns * blocks.rows)
+    .map((_, block) => block)
+    .filter((block) => windowsOf(block).length > 0);
+  const identity = sites.outline?.identity;
   return {
-    identity: sites.outline && [sites.outline.identity(), law, die, grid, unitsPerMicron, blocks],
+    identity: identity && [identity(), law, die, grid, unitsPerMicron, blocks],
     lazily: shelf !== undefined,
-    count: parts.length,
+    count: inDie.length,
     async begin() {
-      const halo = await inSlices(Halo.of(sites, blocks));
+      const halo = await inSlices(Halo.of(sites, blocks, shelf));
       const total = new Total(grid, sizesOf(law, unitsPerMicron), unitsPerMicron, shelf);
-      /** Where each job was cut from, and the net of each of its labels. */
-      const places: { own: Grid; nets: Int32Array }[] = [];
+      const places = new Map<number, Place>();
       return {
         inputAt(i) {
-          const box = boundsOf(parts[i]);
+          const part = windowsOf(inDie[i]);
+          const box = boundsOf(part);
           const own = gridOver(box, grid.size);
           const near = halo.around(box, own, space);
-          places[i] = { own, nets: near.nets };
-          const windows = shifted(parts[i], -own.x0, -own.y0);
+          places.set(i, { own, nets: near.nets });
+          const windows = shifted(part, -own.x0, -own.y0);
           const cells = cellsIn && shifted(cellsIn(box), -own.x0, -own.y0);
           return { windows, grid: { ...own, x0: 0, y0: 0 }, sites: near.sites, cells, law, unitsPerMicron };
         },
         take(measured, i) {
-          total.add(measured, places[i].own, places[i].nets);
-          places[i].nets = new Int32Array(0);
+          const { own, nets } = places.get(i) as Place;
+          total.add(measured, own, nets);
+          places.delete(i);
         },
-        end: () => inSlices(total.build()),
+        end() {
+          halo.close();
+          return inSlices(total.build());
+        },
       };
     },
   };
@@ -140,7 +154,7 @@ function foldOf(
 
 /** The critical area of sets of sites, inside the die. */
 export function measureSites(diagrams: readonly Diagram[], setting: MeasureSetting, tasks: Tasks): Promise<Measured[]> {
-  const space = new Workspace(setting.netCount);
+  const space = new Workspace();
   return foldTasks(
     tasks,
     measureTile,
@@ -187,7 +201,7 @@ export async function measureLayout(layout: Layout, options: MeasureOptions, tas
   );
   const grid = heatGridOver(die);
   const widestBlock = tileSize === undefined ? undefined : 1;
-  const setting = { die, grid, unitsPerMicron: units, netCount: extraction.netCount, widestBlock, shelf };
+  const setting = { die, grid, unitsPerMicron: units, widestBlock, shelf };
   const measured = new Map<(typeof wanted)[number], Measured>();
   async function measure(kinds: readonly Mechanism[]): Promise<void> {
     const own = wanted.filter(({ mechanism }) => kinds.includes(mechanism));

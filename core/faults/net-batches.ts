@@ -11,7 +11,7 @@ import { squareAt } from "../geometry/grid.js";
 import { forEachTouch, transposed } from "../geometry/rects.js";
 import { pickColumns, pickRows } from "../geometry/sort.js";
 import { Bins } from "../support/bulk/bins.js";
-import { listIn, LongList } from "../support/bulk/long-list.js";
+import { LongList, windowsOf } from "../support/bulk/long-list.js";
 import { IntList, obtain } from "../support/lists.js";
 import type { Diffusion } from "./transistors.js";
 
@@ -36,12 +36,7 @@ function* metalOf(
   for (const [layer, { kind }] of layers.entries()) {
     for (let tile = 0; kind === "conductor" && tile < tiles; tile++) yield [layer, extraction.slabs(layer, tile)];
     if (kind !== "cut") continue;
-    const cuts = extraction.cuts(layer);
-    const lists = [listIn(cuts, "nets"), listIn(cuts, "counts")];
-    for (const [rects, first] of listIn(cuts, "rects").windows(4)) {
-      const [nets, counts] = lists.map((list) => list.slice(first, first + rects.length / 4));
-      yield [layer, { rects, nets, counts }];
-    }
+    for (const [cuts] of windowsOf(extraction.cuts(layer), ["rects", "nets", "counts"], 4)) yield [layer, cuts];
   }
 }
 
@@ -132,6 +127,7 @@ export class NetBatches {
       );
       this.rows.relieve();
     }
+    terminals.close();
   }
 
   at(batch: number): NetBatch {

@@ -8,7 +8,10 @@
 import { columnAt, type Grid, rowAt } from "../geometry/grid.js";
 import { type Box, emptyBox, extend } from "../geometry/rects.js";
 import { UNBOUNDED } from "../geometry/voronoi/sites.js";
-import type { SiteList, SiteSet } from "./sites.js";
+import { Pages } from "../support/bulk/pages.js";
+import type { Scratch } from "../support/bulk/shelf.js";
+import type { Chore } from "../support/chores.js";
+import type { SiteList, SiteSet } from "./site-sets.js";
 
 /** Along each side of a block, whose size must be a multiple of it. */
 export const PROBES = 8;
@@ -18,6 +21,7 @@ const SLOT = 6;
 const [NET, DISTANCE] = [4, 5];
 /** Any sites give a true bound, so a dense list is cut into about so many groups for each probe that it lies on. */
 const GROUPS_A_PROBE = 16;
+const MOST_HELD = 1 << 21;
 
 /** Where one net, the ruler, is alone over a wide area, the next net is far but the ruler's own far sites are idle. */
 export interface Reach {
@@ -30,33 +34,49 @@ export interface Reach {
 /** The probes of all blocks, for one set of sites. */
 export class Probes {
   private readonly grid: Grid;
-  private readonly slots: Int32Array;
+  /** A page is a row of probes. */
+  private readonly slots: Pages;
   private readonly site = new Int32Array(SLOT);
 
   constructor(
     private readonly set: SiteSet,
     { x0, y0, size, columns, rows }: Grid,
+    scratch?: Scratch,
   ) {
     this.grid = { x0, y0, size: (size / PROBES) | 0, columns: columns * PROBES, rows: rows * PROBES };
-    this.slots = new Int32Array(2 * SLOT * this.grid.columns * this.grid.rows).fill(UNBOUNDED);
+    const length = 2 * SLOT * this.grid.columns;
+    const mostHeld = Math.max(MOST_HELD, 2 * PROBES * length);
+    const slots = (this.slots = new Pages(length, scratch, { expected: this.grid.rows, mostHeld }));
+    for (let row = 0; row < this.grid.rows; row++) {
+      const start = slots.toWrite(row);
+      slots.data.fill(UNBOUNDED, start, start + length);
+    }
   }
 
   /** Once all lists have been offered. */
-  spread(): void {
-    this.sweep(1);
-    this.sweep(-1);
+  *spread(): Chore<void> {
+    const { rows } = this.grid;
+    for (let step = 0; step < 2 * rows; step++) {
+      const [row, before] = step < rows ? [step, step - 1] : [2 * rows - 1 - step, 2 * rows - step];
+      this.sweep(row, before);
+      yield;
+    }
+  }
+
+  close(): void {
+    this.slots.close();
   }
 
   reachOf({ x0, y0, x1, y1 }: Box): Reach {
-    const { slots, grid } = this;
+    const [{ grid }, slots] = [this, this.slots.data];
     const [firstColumn, lastColumn] = [columnAt(grid, x0), columnAt(grid, x1 - 1)];
     const [firstRow, lastRow] = [rowAt(grid, y0), rowAt(grid, y1 - 1)];
-    const ruler = slots[2 * SLOT * (firstRow * grid.columns + firstColumn) + NET];
+    const ruler = slots[this.slots.toRead(firstRow) + 2 * SLOT * firstColumn + NET];
     const [box, rulerBox] = [emptyBox(), emptyBox()];
     let farthest = 0;
     for (let row = firstRow; row <= lastRow; row++) {
       for (let column = firstColumn; column <= lastColumn; column++) {
-        const at = 2 * SLOT * (row * grid.columns + column);
+        const at = this.slots.toRead(row) + 2 * SLOT * column;
         const x = grid.x0 + column * grid.size;
         const y = grid.y0 + row * grid.size;
         const bound = slots[at + (this.set.order - 1) * SLOT + DISTANCE];
@@ -90,30 +110,28 @@ export class Probes {
     site[2] = rects[at + 2 - flipX];
     site[3] = rects[at + 3 - flipY];
     site[NET] = nets[index];
-    const column = ((((site[0] + site[2]) >> 1) - grid.x0) / grid.size) | 0;
-    this.offer(column, ((((site[1] + site[3]) >> 1) - grid.y0) / grid.size) | 0, site, 0);
+    this.offer(columnAt(grid, (site[0] + site[2]) >> 1), rowAt(grid, (site[1] + site[3]) >> 1), site, 0);
   }
 
-  private sweep(direction: 1 | -1): void {
+  /** Passes sites on to a row from the one `before`, if there is one, and then along it both ways. */
+  private sweep(row: number, before: number): void {
     const { columns, rows } = this.grid;
-    for (let i = 0; i < rows; i++) {
-      const row = direction > 0 ? i : rows - 1 - i;
-      for (let column = 0; i > 0 && column < columns; column++)
-        this.pass(column, row, (row - direction) * columns + column);
-      for (let column = 1; column < columns; column++) this.pass(column, row, row * columns + column - 1);
-      for (let column = columns - 2; column >= 0; column--) this.pass(column, row, row * columns + column + 1);
-    }
+    if (before >= 0 && before < rows)
+      for (let column = 0; column < columns; column++) this.pass(column, row, column, before);
+    for (let column = 1; column < columns; column++) this.pass(column, row, column - 1, row);
+    for (let column = columns - 2; column >= 0; column--) this.pass(column, row, column + 1, row);
   }
 
-  private pass(column: number, row: number, from: number): void {
-    for (let slot = 0; slot < this.set.order; slot++) {
-      const at = SLOT * (2 * from + slot);
-      if (this.slots[at + DISTANCE] < UNBOUNDED) this.offer(column, row, this.slots, at);
-    }
+  private pass(column: number, row: number, fromColumn: number, fromRow: number): void {
+    const from = this.slots.toRead(fromRow) + 2 * SLOT * fromColumn;
+    const { data } = this.slots;
+    for (let at = from; at < from + SLOT * this.set.order; at += SLOT)
+      if (data[at + DISTANCE] < UNBOUNDED) this.offer(column, row, data, at);
   }
 
   private offer(column: number, row: number, site: Int32Array, at: number): void {
-    const { slots, grid } = this;
+    const { grid } = this;
+    const slots = this.slots.data;
     const x = grid.x0 + column * grid.size;
     const y = grid.y0 + row * grid.size;
     const distance = Math.max(
@@ -122,7 +140,7 @@ export class Probes {
       site[at + 1] - y,
       y + grid.size - site[at + 3],
     );
-    let to = 2 * SLOT * (row * grid.columns + column);
+    let to = this.slots.toWrite(row) + 2 * SLOT * column;
     const sameNet = slots[to + NET] === site[at + NET];
     if (distance >= slots[to + DISTANCE]) {
       to += SLOT;

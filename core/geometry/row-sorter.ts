@@ -2,7 +2,7 @@
  * Sorts more rows than memory holds. Each batch is sorted and written out in pages. The pages are then taken in the
  * order of their first rows, and all that sorts before the first row of the next page is complete. Cost: two sorts.
  */
-import type { Scratch } from "../support/bulk/shelf.js";
+import { roomIn, type Scratch } from "../support/bulk/shelf.js";
 import { IntList } from "../support/lists.js";
 import { orderRows, pickRows } from "./sort.js";
 
@@ -20,7 +20,7 @@ export class RowSorter {
     private readonly width: number,
     private readonly keys: readonly number[],
     private readonly scratch?: Scratch,
-    private readonly batch = ROWS_A_BATCH,
+    private readonly batch = roomIn(scratch, ROWS_A_BATCH),
   ) {}
 
   relieve(): void {

@@ -9,7 +9,11 @@ export class DatabaseShelf implements Shelf {
   private readonly scratches: Scratch[] = [];
   private isClosed = false;
 
-  constructor(private readonly db: Database) {}
+  /** `roomScale` multiplies what lists hold in memory before they go to a scratch file. It changes no result. */
+  constructor(
+    private readonly db: Database,
+    private readonly roomScale = 1,
+  ) {}
 
   keep(bytes: Uint8Array): string {
     const hash = hashOf(bytes);
@@ -22,7 +26,7 @@ export class DatabaseShelf implements Shelf {
   }
 
   scratch(): Scratch {
-    const scratch = new Scratch(dirname(this.database().name));
+    const scratch = new Scratch(dirname(this.database().name), this.roomScale);
     this.scratches.push(scratch);
     return scratch;
   }

@@ -1,5 +1,5 @@
 /** The tables that steps offer to SQL. Each has a view of the same name, with the rows of the latest complete run. */
-import { unfetchedListsOf } from "../support/bulk/long-list.js";
+import { type LongList, unfetchedListsOf } from "../support/bulk/long-list.js";
 import { StepError } from "../support/errors.js";
 import { hashOfValue } from "./codec.js";
 import type { Database } from "./database.js";
@@ -12,19 +12,29 @@ export type Table = Record<string, Column>;
 
 type Values = ArrayLike<string | number | null>;
 
-/** A column may be a long list, so it is read a stretch at a time. */
+/** A column, or its `ids`, may be a long list, so it is read a stretch at a time. */
 function readerOf(table: Table, name: string): { length: number; slice(from: number, to: number): Values } {
   const list = unfetchedListsOf(table)?.get(name);
   if (list) return list;
   const column = table[name];
-  const values = "ids" in column ? column.ids : column;
-  function slice(from: number, to: number): Values {
-    const part = new Array<string | number | null>(to - from);
-    for (let row = from; row < to; row++)
-      part[row - from] = "ids" in column ? column.labels[column.ids[row]] : column[row];
-    return part;
-  }
-  return { length: values.length, slice };
+  if (!("ids" in column))
+    return { length: column.length, slice: (from, to) => mapped(column, from, to, (value) => value) };
+  const ids = unfetchedListsOf(column)?.get("ids") as LongList<Int32Array> | undefined;
+  const labelOf = (id: number) => column.labels[id];
+  return ids
+    ? { length: ids.length, slice: (from, to) => mapped(ids.slice(from, to), 0, to - from, labelOf) }
+    : { length: column.ids.length, slice: (from, to) => mapped(column.ids, from, to, labelOf) };
+}
+
+function mapped<Item>(
+  items: ArrayLike<Item>,
+  from: number,
+  to: number,
+  change: (item: Item) => Values[number],
+): Values {
+  const part = new Array<Values[number]>(to - from);
+  for (let row = from; row < to; row++) part[row - from] = change(items[row]);
+  return part;
 }
 
 const VALUES_A_STATEMENT = 256;

@@ -6,6 +6,12 @@ export type Chore<Value> = Generator<void, Value>;
 
 const SLICE_MS = 20;
 
+/** A chore with nothing left to do. */
+export function* done<Value>(value: Value): Chore<Value> {
+  yield;
+  return value;
+}
+
 export function atOnce<Value>(chore: Chore<Value>): Value {
   for (;;) {
     const step = chore.next();

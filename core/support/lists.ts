@@ -151,6 +151,46 @@ export class PairInterner {
   }
 }
 
+/** Numbers integers in the order that they are met, again and again. Its memory follows how many there are, and not how large. */
+export class Numbering {
+  private readonly met = new IntList();
+  /** Pairs of an integer and its number plus one. */
+  private slots = new Int32Array(1 << 10);
+
+  id(value: number): number {
+    const at = this.slotOf(value);
+    return this.slots[at + 1] > 0 ? this.slots[at + 1] - 1 : this.add(value);
+  }
+
+  /** Returns the integer of each number, and starts anew. */
+  finish(): Int32Array {
+    const met = this.met.toArray();
+    this.slots.fill(0);
+    this.met.length = 0;
+    return met;
+  }
+
+  private add(value: number): number {
+    const { met } = this;
+    met.push(value);
+    const grows = 4 * met.length > this.slots.length;
+    if (grows) this.slots = new Int32Array(2 * this.slots.length);
+    for (let id = grows ? 0 : met.length - 1; id < met.length; id++) {
+      const at = this.slotOf(met.data[id]);
+      this.slots[at] = met.data[id];
+      this.slots[at + 1] = id + 1;
+    }
+    return met.length - 1;
+  }
+
+  private slotOf(value: number): number {
+    const { slots } = this;
+    let at = (Math.imul(value, 0x9e3779b1) >>> (Math.clz32(slots.length) + 1)) & ~1;
+    while (slots[at + 1] !== 0 && slots[at] !== value) at = (at + 2) & (slots.length - 1);
+    return at;
+  }
+}
+
 /** The value under `key`, made and stored first if there is none. */
 export function obtain<K, V>(
   map: Pick<Map<K, V>, "get"> & { set(key: K, value: V): unknown },

@@ -170,7 +170,7 @@ export default definePlugin({
         const worst = result.faults.map((faults) =>
           worstFaults(measurement, faults, Math.max(rows, ROWS_SHOWN), context.tasks.memo),
         );
-        const singles = singleCuts(measurement, rows);
+        const singles = singleCuts(measurement, { rows, nets: ROWS_SHOWN }, shelf);
         return {
           datasets: { critical_area: result },
           metrics: {

@@ -1,5 +1,5 @@
 /** The worst of a result, as rows with names and lengths in µm. */
-import { listIn, type Memo, type Table } from "yieldflow";
+import { listIn, type Memo, PagedInts, type Shelf, type Table, windowsOf } from "yieldflow";
 import type { CutGroupList, LayerFaults, Mechanism, Victims } from "yieldflow/design";
 import type { Measurement } from "yieldflow/faults";
 import { boxAt } from "yieldflow/geometry";
@@ -24,7 +24,7 @@ export interface CutRow {
 }
 
 /** Keeps the rows with the largest values. Of equal ones, it keeps the first. */
-export class Largest {
+class Largest {
   private found: { row: number; value: number }[] = [];
 
   /** Values must be above `least`. */
@@ -96,16 +96,16 @@ export function worstFaults(
 export interface Singles {
   /** For each layer: how many groups it has, how many of them have one cut, and the first of those from the bottom of the die. */
   layers: { layer: string; groups: number; singles: number; expected: number; rows: CutRow[] }[];
-  /** How many each net has. */
-  ofNet: Int32Array;
+  /** The nets that have the most, and how many. */
+  worstNets: { row: number; value: number }[];
 }
 
 /** Adds them to their nets, and returns how many there are. */
-function countSingles(counts: Int32Array, nets: Int32Array, ofNet: Int32Array): number {
+function countSingles({ counts, nets }: Pick<CutGroupList, "counts" | "nets">, ofNet: PagedInts): number {
   let singles = 0;
   for (let group = 0; group < counts.length; group++) {
     if (counts[group] !== 1) continue;
-    ofNet[nets[group]]++;
+    ofNet.add(nets[group], 1);
     singles++;
   }
   return singles;
@@ -113,10 +113,7 @@ function countSingles(counts: Int32Array, nets: Int32Array, ofNet: Int32Array): 
 
 function firstSingles({ result, nameOf }: Measurement, cuts: CutGroupList, most: number): CutRow[] {
   const [rows, units] = [[] as CutRow[], result.unitsPerMicron];
-  for (const [rects, first] of listIn(cuts, "rects").windows(4)) {
-    const [counts, nets] = (["counts", "nets"] as const).map((key) =>
-      listIn(cuts, key).slice(first, first + rects.length / 4),
-    );
+  for (const [{ rects, counts, nets }] of windowsOf(cuts, ["rects", "counts", "nets"], 4)) {
     for (let group = counts.indexOf(1); group >= 0; group = counts.indexOf(1, group + 1)) {
       const { x0, y0, x1, y1 } = boxAt(rects, group);
       const size = Math.max(x1 - x0, y1 - y0) / units;
@@ -133,16 +130,17 @@ function firstSingles({ result, nameOf }: Measurement, cuts: CutGroupList, most:
   return rows;
 }
 
-export function singleCuts(measurement: Measurement, most: number): Singles {
-  const ofNet = new Int32Array(listIn(measurement.result, "nets").length);
+export function singleCuts(measurement: Measurement, most: { rows: number; nets: number }, shelf?: Shelf): Singles {
+  const ofNet = new PagedInts(listIn(measurement.result, "nets").length, shelf?.scratch());
   const layers = measurement.result.cuts.map((cuts) => {
-    const [{ layer, expected = 0 }, nets] = [cuts, listIn(cuts, "nets")];
+    const [{ layer, expected = 0 }, groups] = [cuts, listIn(cuts, "nets").length];
     let singles = 0;
-    for (const [counts, first] of listIn(cuts, "counts").windows())
-      singles += countSingles(counts, nets.slice(first, first + counts.length), ofNet);
-    return { layer, groups: nets.length, singles, expected, rows: firstSingles(measurement, cuts, most) };
+    for (const [own] of windowsOf(cuts, ["counts", "nets"])) singles += countSingles(own, ofNet);
+    return { layer, groups, singles, expected, rows: firstSingles(measurement, cuts, most.rows) };
   });
-  return { layers, ofNet };
+  const largest = new Largest(most.nets, 0);
+  for (const [counts, first] of ofNet.list().windows()) largest.offer(counts, first);
+  return { layers, worstNets: largest.trim() };
 }
 
 /** For each of the result's `faults`, the worst; and the single cuts. */

@@ -3,7 +3,7 @@ import type { Block, HotSpot, LinesBlock, Section, TableBlock } from "yieldflow"
 import { ALL_MECHANISMS, areasAt, type CriticalArea, type Layout, type Mechanism, MECHANISMS } from "yieldflow/design";
 import type { Measurement } from "yieldflow/faults";
 import { pictureOf } from "yieldflow/report";
-import { type FaultRow, Largest, type Listings, type Singles } from "./listings.js";
+import type { FaultRow, Listings, Singles } from "./listings.js";
 
 const TITLES: Record<Mechanism, string> = {
   short: "Shorts",
@@ -112,10 +112,9 @@ function faultTables(rows: FaultRow[]): Block[] {
   return tables.filter((table) => table.rows.length > 0);
 }
 
-function cutTables({ layers, ofNet }: Singles, nameOf: (net: number) => string): Block[] {
+function cutTables({ layers, worstNets }: Singles, nameOf: (net: number) => string): Block[] {
   const used = layers.filter(({ groups }) => groups > 0);
   if (used.length === 0) return [];
-  const worst = new Largest(ROWS_SHOWN, 0).offer(ofNet, 0).trim();
   return [
     {
       kind: "table",
@@ -127,7 +126,7 @@ function cutTables({ layers, ofNet }: Singles, nameOf: (net: number) => string):
       kind: "table",
       title: "Nets with the most",
       columns: ["Net", "Single cuts"],
-      rows: worst.map(({ row, value }) => [nameOf(row), value]),
+      rows: worstNets.map(({ row, value }) => [nameOf(row), value]),
     },
     { kind: "text", text: 'For their places: yieldflow query "SELECT * FROM single_cuts".' },
   ];

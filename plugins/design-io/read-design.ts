@@ -238,7 +238,7 @@ function fromDef(context: Context, file: string, libraries: Libraries, warnings:
   const units = floorplan.unitsPerMicron;
   const { x0, y0, x1, y1 } = boundsOf(floorplan.die.length > 0 ? floorplan.die : [0, 0]);
   const area = floorplan.die.length > 4 ? polygonArea(floorplan.die) : (x1 - x0) * (y1 - y0);
-  const count = netlist.cellOf.length;
+  const count = listIn(netlist, "cellOf").length;
   return {
     kit,
     datasets: { ...design, stack },
@@ -247,7 +247,7 @@ function fromDef(context: Context, file: string, libraries: Libraries, warnings:
       design__die__area: area / units ** 2,
       design__net__count: listIn(netlist, "nets").length,
     },
-    tables: tablesOf(design),
+    tables: tablesOf(design, context.shelf),
     ...describe({
       name: netlist.name,
       size: [(x1 - x0) / units, (y1 - y0) / units],

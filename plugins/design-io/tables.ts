@@ -1,34 +1,43 @@
 /** What read-design shows of a design. */
-import { listIn, type StepResult, withLists } from "yieldflow";
+import { listIn, type LongList, PagedInts, type Shelf, type StepResult, type Table, withLists } from "yieldflow";
 import { type DefDesign, type Netlist, plainName, STATUSES } from "yieldflow/design";
 import { ORIENTATIONS } from "yieldflow/geometry";
 import { formatNumber } from "yieldflow/report";
 
-export function tablesOf({
-  netlist,
-  placement,
-  floorplan,
-}: Partial<DefDesign> & { netlist: Netlist }): StepResult["tables"] {
-  const inMicrons = (values: Int32Array) =>
-    new Float64Array(values.length).map((_, i) => values[i] / (floorplan?.unitsPerMicron ?? 1));
+function inMicrons(list: LongList<Int32Array>, units: number): LongList<Float64Array> {
+  return list.map(`over ${units}`, (values) => new Float64Array(values).map((value) => value / units), "Float64Array");
+}
+
+function labelled(labels: readonly string[], ids: LongList<Int32Array> | LongList<Uint8Array>): Table[string] {
+  return withLists({ labels }, { ids });
+}
+
+export function tablesOf(
+  { netlist, placement, floorplan }: Partial<DefDesign> & { netlist: Netlist },
+  shelf?: Shelf,
+): StepResult["tables"] {
   const [instances, nets] = (["instances", "nets"] as const).map((key) =>
     listIn(netlist, key).map("plain names", (names) => names.map(plainName)),
   );
-  const pins = new Int32Array(nets.length);
-  for (const net of netlist.connections.net) pins[net]++;
-  const places = placement && {
-    x: inMicrons(placement.x),
-    y: inMicrons(placement.y),
-    orientation: { labels: ORIENTATIONS, ids: placement.orientation },
-    status: { labels: STATUSES.map((status) => status || "UNPLACED"), ids: placement.status },
-  };
-  return {
-    cells: withLists(
-      { name: [], type: { labels: netlist.cells.map(plainName), ids: netlist.cellOf }, ...places },
-      { name: instances },
-    ),
-    nets: withLists({ name: [], pins }, { name: nets }),
-  };
+  const pins = new PagedInts(nets.length, shelf?.scratch());
+  for (const [own] of listIn(netlist.connections, "net").windows())
+    for (let row = 0; row < own.length; row++) pins.add(own[row], 1);
+
+  const cells = withLists({}, { name: instances });
+  Object.assign(cells, { type: labelled(netlist.cells.map(plainName), listIn(netlist, "cellOf")) });
+  if (placement) {
+    const [x, y] = (["x", "y"] as const).map((key) =>
+      inMicrons(listIn(placement, key), floorplan?.unitsPerMicron ?? 1),
+    );
+    Object.assign(withLists(cells, { x, y }), {
+      orientation: labelled(ORIENTATIONS, listIn(placement, "orientation")),
+      status: labelled(
+        STATUSES.map((status) => status || "UNPLACED"),
+        listIn(placement, "status"),
+      ),
+    });
+  }
+  return { cells, nets: withLists({}, { name: nets, pins: pins.list() }) };
 }
 
 /** `size` is in µm; a netlist has none. */

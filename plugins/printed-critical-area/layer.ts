@@ -100,7 +100,7 @@ export async function measureLayer(setting: Setting, index: number, opens: SiteS
   const measure = (sets: SiteSet[]) =>
     measureSites(
       sets.map((sites, i) => ({ sites, law: lawOf(layer, FAULTS[i]) })),
-      { die, grid, unitsPerMicron: layout.unitsPerMicron, netCount: extraction.netCount },
+      { die, grid, unitsPerMicron: layout.unitsPerMicron },
       tasks,
     );
   const shorts = shortSites(extraction, index);

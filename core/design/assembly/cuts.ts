@@ -1,4 +1,4 @@
-/** Joins the layers on both sides of a cut layer, and groups its cuts. The rows are those of `../nets/cut-groups.ts`. */
+/** Joins the layers on both sides of a cut layer, and groups its cuts. The rows are those of `../nets/join-cuts.ts`. */
 import { Column, columnOf, Ints, intsOf, rowAt, setRow, Sets } from "../../geometry/assembly/ints";
 import { CONDUCTOR, Layer } from "./layer";
 import { SmallRects } from "./small-rects";
@@ -25,6 +25,13 @@ class Landings {
     this.firsts[cut] = this.links.length - 2;
   }
 
+  /** Whether a cut touches two polygons that may be one beyond the tile. */
+  hasTwins(cut: i32, isShared: Column): bool {
+    let shared = 0;
+    for (let at = this.firsts[cut]; at >= 0; at = this.links.data[at + 1]) shared += isShared[this.links.data[at]];
+    return shared > 1;
+  }
+
   /** Writes their number and then the polygons, and marks those. */
   list(cut: i32, out: Ints, marks: Column): void {
     const start = out.length;
@@ -42,9 +49,9 @@ function around(a: v128, b: v128): v128 {
 }
 
 export class Cuts {
-  /** Groups of the cuts inside the tile, and the cuts on its border. */
+  /** Groups of the cuts inside the tile, and the cuts that the tile cannot group. */
   readonly groups: Ints = new Ints();
-  readonly onBorder: Ints = new Ints();
+  readonly ungrouped: Ints = new Ints();
   private readonly lower: Landings;
   private readonly upper: Landings;
   private readonly index: SmallRects;
@@ -74,18 +81,18 @@ export class Cuts {
     }
   }
 
-  /** Marks the polygons that the cuts on the border touch as shared. */
+  /** Marks the polygons that the ungrouped cuts touch as shared. */
   group(isShared: Column): void {
     const boxes = this.boxes();
     const lower = this.lower.links.data;
     const upper = this.upper.links.data;
     for (let cut = 0; cut < this.layer.merged.polygonCount; cut++) {
       const box = rowAt(boxes, 4 * cut);
-      if (this.layer.numbers[cut] >= 0) {
-        this.onBorder.push4(box);
-        this.onBorder.push(this.layer.numbers[cut]);
-        this.lower.list(cut, this.onBorder, isShared);
-        this.upper.list(cut, this.onBorder, isShared);
+      if (this.layer.numbers[cut] >= 0 || this.lower.hasTwins(cut, isShared) || this.upper.hasTwins(cut, isShared)) {
+        this.ungrouped.push4(box);
+        this.ungrouped.push(this.layer.numbers[cut]);
+        this.lower.list(cut, this.ungrouped, isShared);
+        this.upper.list(cut, this.ungrouped, isShared);
         continue;
       }
       for (let a = this.lower.firsts[cut]; a >= 0; a = lower[a + 1])
@@ -93,16 +100,28 @@ export class Cuts {
     }
   }
 
-  /** Parts the groups that another tile may add to from the others, which get their net in place of their polygons. */
+  /**
+   * Parts the open groups from the others, which get their net in place of their polygons. Another tile may add to a
+   * group of two shared polygons. And two groups of one polygon are one, if their other polygons meet beyond the tile.
+   */
   part(isShared: Column, netOf: Column, closed: Ints, open: Ints): void {
     const rows = this.groups.data;
+    const sharedPartners = columnOf(isShared.length);
     for (let at = 0; at < this.groups.length; at += GROUP) {
-      const isOpen = isShared[rows[at + LOWER]] & isShared[rows[at + UPPER]];
+      sharedPartners[rows[at + LOWER]] += isShared[rows[at + UPPER]];
+      sharedPartners[rows[at + UPPER]] += isShared[rows[at + LOWER]];
+    }
+    for (let at = 0; at < this.groups.length; at += GROUP) {
+      const lower = rows[at + LOWER];
+      const upper = rows[at + UPPER];
+      const isOpen = isShared[lower]
+        ? isShared[upper] > 0 || sharedPartners[upper] > 1
+        : isShared[upper] > 0 && sharedPartners[lower] > 1;
       const list = isOpen ? open : closed;
       list.push4(rowAt(rows, at));
       list.push(rows[at + COUNT]);
-      if (isOpen) list.push2(rows[at + LOWER], rows[at + UPPER]);
-      else list.push(netOf[rows[at + UPPER]]);
+      if (isOpen) list.push2(lower, upper);
+      else list.push(netOf[upper]);
     }
   }
 

@@ -16,7 +16,7 @@ declare function takeDrawn(rects: Ints, labels: Ints): void;
 /** The next two are of the last layer that was given. */
 declare function takeLayer(area: f64, firstPolygon: i32, polygonCount: i32): void;
 declare function takeSlabs(rects: Ints, polygons: Ints, whole: i32): void;
-declare function takeGroups(closed: Ints, open: Ints, onBorder: Ints): void;
+declare function takeGroups(closed: Ints, open: Ints, ungrouped: Ints): void;
 declare function takeBorder(polygons: Ints): void;
 declare function takeNets(netOf: Ints, netCount: i32, anchors: Ints, labelled: Ints, probed: Ints): void;
 
@@ -80,7 +80,7 @@ function giveGroups(cuts: Cuts, isShared: Column, netOf: Column): void {
   const closed = new Ints(cuts.groups.length);
   const open = new Ints();
   cuts.part(isShared, netOf, closed, open);
-  takeGroups(closed, open, cuts.onBorder);
+  takeGroups(closed, open, cuts.ungrouped);
 }
 
 function giveSlabs(pieces: Pieces): void {

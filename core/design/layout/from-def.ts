@@ -1,13 +1,15 @@
 /** A placed and routed design as a `Layout`. */
 import { oriented, type Transform, transformPoints } from "../../geometry/transform.js";
-import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
+import { listIn, type LongList, windowsOf, withLists } from "../../support/bulk/long-list.js";
 import { packedTexts } from "../../support/bulk/packed-texts.js";
+import { PagedInts } from "../../support/bulk/pages.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import { IntList } from "../../support/lists.js";
 import type { PlacedDesign } from "../datasets.js";
 import { foreignTransform, forEachPortMetal, macroTransform, viaShapes } from "../metal.js";
-import { macrosOf, pinNets, plainName } from "../netlist.js";
+import { macrosOf, type Netlist, plainName } from "../netlist.js";
+import { type PinNets, pinNetsByWindow } from "../pin-nets.js";
 import { isPlaced, type Placement } from "../placement.js";
 import type { StackLayer } from "../stack.js";
 import { commonGrid, type Macro } from "../technology.js";
@@ -35,7 +37,6 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
   drawMetal(design, { builder, layerOf, vias, draw, scale });
 
   const macros = macrosOf(netlist, library);
-  const pins = pinNets(netlist, library);
   const netCount = listIn(netlist, "nets").length;
   const hierarchy = gds && new GdsHierarchy(gds);
   const placer = hierarchy && new GdsPlacer(hierarchy, layers, builder);
@@ -55,37 +56,35 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     return { master, foreign: drawn ? foreignTransform(macro, orientation, units) : undefined };
   }
 
-  /** The places among all pins of those that are drawn and on no net. Their labels follow those of the nets. */
-  const loose = new IntList();
-  let [first, isDrawn] = [0, arePinsDrawn[0]];
-  function labelOf(pin: number): number {
-    if (!isDrawn[pin]) return -1;
-    if (pins.net[first + pin] >= 0) return pins.net[first + pin];
-    loose.push(first + pin);
-    return netCount + loose.length - 1;
+  /** The instance, cell type and pin of each pin that is drawn and on no net. Their labels follow those of the nets. */
+  const loose = new PagedInts(0, shelf?.scratch());
+  function placeAll({ cellOf, x, y, orientation, status }: Cells, first: number, pins: PinNets): void {
+    let i = 0;
+    function labelOf(pin: number): number {
+      if (!arePinsDrawn[cellOf[i]][pin]) return -1;
+      if (pins.net[pins.start[i] + pin] >= 0) return pins.net[pins.start[i] + pin];
+      loose.append(Int32Array.of(first + i, cellOf[i], pin));
+      return netCount + loose.length / LOOSE - 1;
+    }
+    for (; i < cellOf.length; i++) {
+      if (!isPlaced(status[i])) continue;
+      const { master, foreign } = (views[8 * cellOf[i] + orientation[i]] ??= viewOf(cellOf[i], orientation[i]));
+      builder.place(master, x[i] * scale, y[i] * scale, labelOf);
+      if (!foreign || !placer) continue;
+      placer.place(macros[cellOf[i]].foreign.cell, {
+        ...foreign,
+        dx: (foreign.dx + x[i] * scale) / placer.scale,
+        dy: (foreign.dy + y[i] * scale) / placer.scale,
+      });
+    }
   }
-  netlist.cellOf.forEach((cell, i) => {
-    if (!isPlaced(placement.status[i])) return;
-    const { master, foreign } = (views[8 * cell + placement.orientation[i]] ??= viewOf(cell, placement.orientation[i]));
-    const x = placement.x[i] * scale;
-    const y = placement.y[i] * scale;
-    first = pins.start[i];
-    isDrawn = arePinsDrawn[cell];
-    builder.place(master, x, y, labelOf);
-    if (!foreign || !placer) return;
-    placer.place(macros[cell].foreign.cell, {
-      ...foreign,
-      dx: (foreign.dx + x) / placer.scale,
-      dy: (foreign.dy + y) / placer.scale,
-    });
-  });
+  const [cells, pinsOf] = [cellsOf(netlist, placement), pinNetsByWindow(netlist, library, shelf)];
+  for (const [own, first] of windowsOf(cells, COLUMNS)) placeAll(own, first, pinsOf(first));
 
   const die = floorplan.die.map((value) => value * scale);
   const isTerminal = views.map(({ foreign }) => !foreign || layers.every(({ gate }) => gate === undefined));
-  const cells = { cellOf: netlist.cellOf, macros, pinStart: pins.start };
   const ports = new ShapeList(builder);
-  const { ports: portPlaces, ...places } = placement;
-  portPlaces.forEach((_, pin) =>
+  placement.ports.forEach((_, pin) =>
     forEachPortMetal(design, pin, {
       shape: (layer, points) => draw(ports, [{ layer, points }], { by: scale, transform: oriented(0), pin }),
       via: (name, { x, y, orientation }) =>
@@ -96,10 +95,10 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
     name: netlist.name,
     layers,
     texts: [],
-    labels: labelsOf(listIn(netlist, "nets"), listIn(netlist, "instances"), cells, loose.toArray()),
+    labels: labelsOf(listIn(netlist, "nets"), listIn(netlist, "instances"), { macros, loose }, shelf),
     terminals: terminalsOf(ports.list.view(), cells, {
-      placement: places,
-      portCount: portPlaces.length,
+      macros,
+      portCount: placement.ports.length,
       isTerminal,
       builder,
       draw,
@@ -110,11 +109,14 @@ export function layoutOfDef(design: PlacedDesign, layers: StackLayer[], edgeStep
 
 // What follows outlives the design, so it is given only what it needs, and shares no scope with the above.
 
-interface Cells {
-  cellOf: Int32Array;
-  macros: Macro[];
-  /** Where each instance's pins start among those of all. */
-  pinStart: Int32Array;
+const COLUMNS = ["cellOf", "x", "y", "orientation", "status"] as const;
+type Cells = Pick<Netlist & Placement, (typeof COLUMNS)[number]>;
+const LOOSE = 3;
+
+function cellsOf(netlist: Netlist, placement: Placement): Cells {
+  const [x, y] = [listIn(placement, "x"), listIn(placement, "y")];
+  const [orientation, status] = [listIn(placement, "orientation"), listIn(placement, "status")];
+  return withLists({}, { cellOf: listIn(netlist, "cellOf"), x, y, orientation, status });
 }
 
 function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
@@ -131,24 +133,22 @@ function drawingOn(layerOf: ReadonlyMap<string, number>): Draw {
 function labelsOf(
   nets: LongList<string[]>,
   instances: LongList<string[]>,
-  { cellOf, macros, pinStart }: Cells,
-  loose: Int32Array,
+  { macros, loose }: { macros: Macro[]; loose: PagedInts },
+  shelf?: Shelf,
 ): Layout["labels"] {
-  const [netCount, netAt, instanceAt] = [nets.length, packedTexts(nets), packedTexts(instances)];
+  const netCount = nets.length;
+  const [netAt, instanceAt] = [nets, instances].map((names) => packedTexts(names, shelf?.scratch()));
   function nameOf(label: number): string {
     if (label < netCount) return plainName(netAt(label));
-    const slot = loose[label - netCount];
-    let instance = 0;
-    for (let step = 1 << 28; step > 0; step >>= 1) if (pinStart[instance + step] <= slot) instance += step;
-    return plainName(`${instanceAt(instance)}/${macros[cellOf[instance]].pins[slot - pinStart[instance]].name}`);
+    const [instance, cell, pin] = loose.slice(LOOSE * (label - netCount), LOOSE * (label - netCount + 1));
+    return plainName(`${instanceAt(instance)}/${macros[cell].pins[pin].name}`);
   }
-  nameOf.identity = () =>
-    withLists({ loose, cellOf, pins: macros.map(({ pins }) => pins.map(({ name }) => name)) }, { nets, instances });
+  nameOf.identity = () => [loose.list(), macros.map(({ pins }) => pins.map(({ name }) => name)), nets, instances];
   return { netCount, nameOf };
 }
 
 interface Drawing {
-  placement: Omit<Placement, "ports">;
+  macros: Macro[];
   portCount: number;
   /** For each cell type and orientation that is placed, whether its pins are terminals. */
   isTerminal: boolean[];
@@ -159,23 +159,28 @@ interface Drawing {
 
 const INSTANCES_A_PART = 1 << 12;
 
-function terminalsOf(ports: Shapes, { cellOf, macros, pinStart }: Cells, drawing: Drawing): Layout["terminals"] {
-  const { placement, portCount, isTerminal, builder, draw, scale } = drawing;
+function terminalsOf(ports: Shapes, cells: Cells, drawing: Drawing): Layout["terminals"] {
+  const { macros, portCount, isTerminal, builder, draw, scale } = drawing;
   const units = builder.unitsPerMicron;
   function* inParts(): Generator<Shapes> {
     yield ports;
-    for (let first = 0; first < cellOf.length; first += INSTANCES_A_PART) {
-      const list = new ShapeList(builder);
-      cellOf.subarray(first, first + INSTANCES_A_PART).forEach((cell, at) => {
-        const i = first + at;
-        if (!isPlaced(placement.status[i]) || !isTerminal[8 * cell + placement.orientation[i]]) return;
-        const { dx, dy, ...turn } = macroTransform(macros[cell], placement.orientation[i], units);
-        const transform = { ...turn, dx: dx + placement.x[i] * scale, dy: dy + placement.y[i] * scale };
-        macros[cell].pins.forEach(({ shapes }, pin) =>
-          draw(list, shapes, { by: units, transform, pin: portCount + pinStart[i] + pin }),
-        );
-      });
-      yield list.list.view();
+    let firstPin = portCount;
+    for (const [{ cellOf, x, y, orientation, status }] of windowsOf(cells, COLUMNS)) {
+      for (let i = 0; i < cellOf.length;) {
+        const list = new ShapeList(builder);
+        for (
+          const end = Math.min(cellOf.length, i + INSTANCES_A_PART);
+          i < end;
+          firstPin += macros[cellOf[i++]].pins.length
+        ) {
+          if (!isPlaced(status[i]) || !isTerminal[8 * cellOf[i] + orientation[i]]) continue;
+          const { dx, dy, ...turn } = macroTransform(macros[cellOf[i]], orientation[i], units);
+          const transform = { ...turn, dx: dx + x[i] * scale, dy: dy + y[i] * scale };
+          for (const [pin, { shapes }] of macros[cellOf[i]].pins.entries())
+            draw(list, shapes, { by: units, transform, pin: firstPin + pin });
+        }
+        yield list.list.view();
+      }
     }
   }
   function whole(): Shapes {

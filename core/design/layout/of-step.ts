@@ -1,6 +1,7 @@
 /** The layout that a step sees, with a refusal if it is not finished enough to measure. */
 import type { StepContext } from "../../flow/plugin.js";
-import { listIn, type LongList } from "../../support/bulk/long-list.js";
+import { listIn, type LongList, type Numbers, windowsOf } from "../../support/bulk/long-list.js";
+import { PagedInts } from "../../support/bulk/pages.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { abbreviate, InputError } from "../../support/errors.js";
 import { type PlacedDesign, placedDesignOf } from "../datasets.js";
@@ -35,7 +36,7 @@ export function layoutOf(context: Pick<StepContext, "read" | "find" | "warn">, o
     return layoutOfGds({ ...gds, top: gds.top }, layers, edgeStep, shelf);
   }
 
-  const { unrouted, routedCount } = routingState(design);
+  const { unrouted, routedCount } = routingState(design, shelf);
   const { stale = [] } = design.routing;
   if (stale.length > 0 && !allowUnrouted)
     throw new InputError(
@@ -67,7 +68,7 @@ export function cellsLayoutOf(context: Pick<StepContext, "read" | "find" | "warn
 }
 
 function warnOfUnplaced({ warn }: Pick<StepContext, "warn">, { netlist, placement }: PlacedDesign): void {
-  const unplaced = namesWhere(listIn(netlist, "instances"), placement.status, (status) => !isPlaced(status));
+  const unplaced = namesWhere(listIn(netlist, "instances"), listIn(placement, "status"), (status) => !isPlaced(status));
   if (unplaced.length > 0) warn(`${unplaced.length} cells are not placed and are left out: ${abbreviate(unplaced)}`);
 }
 
@@ -78,22 +79,23 @@ export function isRouted(design: PlacedDesign): boolean {
 }
 
 /** The signal nets that join several pins with no wire, and the number of those that have wires. */
-function routingState({ netlist, routing }: PlacedDesign): { unrouted: string[]; routedCount: number } {
+function routingState({ netlist, routing }: PlacedDesign, shelf?: Shelf): { unrouted: string[]; routedCount: number } {
   const names = listIn(netlist, "nets");
-  const pins = new Int32Array(names.length);
-  const { net: nets, flags } = netlist.connections;
-  for (let row = 0; row < nets.length; row++) pins[nets[row]] += flags[row] & SPECIAL ? 0 : 1;
+  const pins = new PagedInts(names.length, shelf?.scratch());
+  for (const [{ net, flags }] of windowsOf(netlist.connections, ["net", "flags"]))
+    for (let row = 0; row < net.length; row++) if (!(flags[row] & SPECIAL)) pins.add(net[row], 1);
   let routedCount = 0;
   for (const { net, special, hasWires } of recordsOf(routing)) {
     if (!hasWires) continue;
     if (!special) routedCount++;
-    pins[net] = 0;
+    pins.set(net, 0);
   }
-  return { unrouted: namesWhere(names, pins, (count) => count > 1), routedCount };
+  return { unrouted: namesWhere(names, pins.list(), (count) => count > 1), routedCount };
 }
 
-function namesWhere(names: LongList<string[]>, values: ArrayLike<number>, fits: (value: number) => boolean): string[] {
+function namesWhere(names: LongList<string[]>, values: LongList<Numbers>, fits: (value: number) => boolean): string[] {
   const found: string[] = [];
-  for (let i = 0; i < values.length; i++) if (fits(values[i])) found.push(plainName(names.at(i)));
+  for (const [own, first] of values.windows())
+    for (let i = 0; i < own.length; i++) if (fits(own[i])) found.push(plainName(names.at(first + i)));
   return found;
 }

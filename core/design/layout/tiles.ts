@@ -4,7 +4,7 @@ import { type Box, emptyBox, extend, grown, pushClipped, type Rects } from "../.
 import type { Bins } from "../../support/bulk/bins.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
-import { IntList, obtain } from "../../support/lists.js";
+import { IntList, Numbering, obtain } from "../../support/lists.js";
 import { fileInstances, fileShapes, Filing } from "./filing.js";
 import { type Layout, SHAPE, type Shapes } from "./layout.js";
 
@@ -111,7 +111,7 @@ export class Tiling {
     for (let at = 0; at < rows.length;) {
       instances.push4(masters.id(rows[at]), rows[at + 1] - x0, rows[at + 2] - y0, pinLabels.length);
       const end = at + 3 + layout.masters[rows[at]].pinCount;
-      for (at += 3; at < end; at++) pinLabels.push(labels.id(rows[at]));
+      for (at += 3; at < end; at++) pinLabels.push(rows[at] < 0 ? -1 : labels.id(rows[at]));
     }
 
     const tile: Tile = {
@@ -128,37 +128,8 @@ export class Tiling {
       if (!pushClipped(shapes, window, from[at] - x0, from[at + 1] - y0, from[at + 2] - x0, from[at + 3] - y0))
         continue;
       shapes.push(from[at + 4]);
-      shapes.push(labels.id(from[at + 5]));
+      shapes.push(from[at + 5] < 0 ? -1 : labels.id(from[at + 5]));
     }
     return { tile: { ...tile, shapes: shapes.view() }, labels: labels.finish() };
-  }
-}
-
-/** Numbers some of the integers from 0 in the order that they are met, again for each tile. -1 stays -1. */
-class Numbering {
-  private readonly met = new IntList();
-  /** For each integer, its number plus 1, or 0. */
-  private readonly numbers = new IntList();
-
-  id(value: number): number {
-    if (value < 0) return -1;
-    const { numbers, met } = this;
-    if (value >= numbers.length) {
-      numbers.reserve(value + 1 - numbers.length);
-      numbers.length = numbers.data.length;
-    }
-    if (numbers.data[value] === 0) {
-      met.push(value);
-      numbers.data[value] = met.length;
-    }
-    return numbers.data[value] - 1;
-  }
-
-  /** Returns the integer of each number, and starts anew. */
-  finish(): Int32Array {
-    const met = this.met.toArray();
-    for (let i = 0; i < met.length; i++) this.numbers.data[met[i]] = 0;
-    this.met.length = 0;
-    return met;
   }
 }

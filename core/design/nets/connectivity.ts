@@ -7,7 +7,8 @@ import { IntList, obtain } from "../../support/lists.js";
 import type { PlacedDesign } from "../datasets.js";
 import { isSupply } from "../fillers.js";
 import { forEachMetal, forEachPortMetal, macroTransform, type MetalVisitor, viaShapes } from "../metal.js";
-import { macrosOf, pinNets } from "../netlist.js";
+import { macrosOf } from "../netlist.js";
+import { pinNets } from "../pin-nets.js";
 import { isPlaced } from "../placement.js";
 import type { Shape } from "../technology.js";
 

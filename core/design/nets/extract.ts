@@ -5,6 +5,7 @@
  * tile changes. Nets and cut groups are numbered by where they lie. The rectangles stay in the tasks' results,
  * and are fetched when they are asked for.
  */
+import { createHash } from "node:crypto";
 import { streamParts, type Tasks } from "../../flow/task.js";
 import { type Grid, squareAt, squareOf } from "../../geometry/grid.js";
 import { clipped, type Rects, shifted } from "../../geometry/rects.js";
@@ -14,12 +15,13 @@ import { ListWriter } from "../../support/bulk/list-writer.js";
 import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { atOnce, type Chore } from "../../support/chores.js";
-import { obtain, sum } from "../../support/lists.js";
+import { obtain } from "../../support/lists.js";
 import type { Layout } from "../layout/layout.js";
 import type { Tiling } from "../layout/tiles.js";
 import { groupCuts, type Source } from "./join-cuts.js";
-import { type PlacedTile, type Stitched, Stitcher } from "./stitch.js";
-import { type Pieces, type TileJob, type TracedSlabs, traceTile } from "./trace-tile.js";
+import { type Stitched, Stitcher } from "./stitch.js";
+import { type Pieces, type TileJob, traceTile } from "./trace-tile.js";
+import { FIELDS, ON_BORDER } from "./traced-layers.js";
 
 /** Rectangles in layout coordinates, and the net of each. */
 export interface NetRects {
@@ -72,13 +74,15 @@ export async function extractNets(
       labels.delete(index);
     },
   });
-  return new Extraction(layout, stitcher.finish(), { grid, partAt, shelf, memo: shelf && tasks.memo });
+  return new Extraction(layout, stitcher.finish(), { grid, partAt, shelf, memo: shelf && tasks.memo, columns });
 }
 
 type Direction = "rows" | "columns";
 
 /** The slabs that stay in memory: as many as a few rows of tiles have, for those who look at each with its neighbours, or this many. */
 const [ROWS_HELD, SLABS_HELD] = [3, 1 << 21];
+/** A list takes as much memory as this many slabs do, beside its own. */
+const OVERHEAD = 32;
 const NAMES_AT_A_TIME = 1 << 14;
 
 export class Extraction {
@@ -89,19 +93,19 @@ export class Extraction {
   readonly grid: Grid;
   /** What is made from it waits here, if it is large. */
   readonly shelf?: Shelf;
-  private readonly tiles: PlacedTile[];
   /** Those that were asked for last are the last. `room` is for how many more slabs. */
-  private readonly held = new Map<TracedSlabs, Slabs>();
+  private readonly held = new Map<number, Slabs>();
   private room: number;
   private readonly cutLayers = new Map<number, CutLayer>();
+  private readonly identities = new Map<number, string>();
 
   constructor(
     private readonly layout: Layout,
     private readonly nets: Stitched,
-    private readonly source: Source,
+    private readonly source: Source & { columns: boolean },
   ) {
     [this.grid, this.shelf] = [source.grid, source.shelf];
-    [this.netCount, this.touching, this.tiles] = [nets.count, nets.touching, nets.tiles];
+    [this.netCount, this.touching] = [nets.count, nets.touching];
     const most = Math.max(...layout.layers.map((_, layer) => this.slabCount(layer)));
     this.room = Math.max(SLABS_HELD, (2 * ROWS_HELD * most) / this.grid.rows);
   }
@@ -128,46 +132,48 @@ export class Extraction {
 
   /** The area of a layer inside the die. */
   areaOf(layer: number): number {
-    return sum(this.tiles.map(({ layers }) => layers[layer].area));
+    return this.nets.layers.areaOf(layer);
   }
 
   /** The number of a conductor's horizontal slabs. */
   slabCount(layer: number): number {
-    return sum(this.tiles.map(({ layers }) => layers[layer].rows?.count ?? 0));
+    return this.nets.layers.slabCountOf(layer);
   }
 
   /** Plain data that differs whenever a conductor's slabs or their nets do, and is far smaller. */
   identityOf(layer: number): unknown {
-    const tiles = this.tiles.map((tile) => {
-      const { hash, firstPolygon, polygonCount } = tile.layers[layer];
-      const first = tile.firstPolygon + firstPolygon;
-      return [hash, this.nets.netOf.subarray(first, first + polygonCount)];
+    const { grid } = this;
+    const hash = obtain(this.identities, layer, () => {
+      const digest = createHash("sha256");
+      for (let tile = 0; tile < grid.columns * grid.rows; tile++)
+        digest.update(this.nets.layers.hashOf(tile, layer)).update(this.netsOfPolygons(layer, tile));
+      return digest.digest("hex");
     });
-    return { grid: this.grid, tiles };
+    return { grid, hash };
   }
 
   /** A conductor inside one tile, as horizontal slabs, or as vertical ones if those were asked for. */
   slabs(layer: number, index: number, direction: Direction = "rows"): Slabs {
-    const [{ held }, traced] = [this, this.traced(layer, index, direction)];
-    let slabs = held.get(traced);
+    const [{ held }, field] = [this, this.fieldOf(layer, direction)];
+    const key = 2 * (index * this.layout.layers.length + layer) + Number(direction === "columns");
+    let slabs = held.get(key);
     if (!slabs) {
-      slabs = this.placed(layer, index, traced.part);
-      this.room -= traced.count;
-      for (const oldest of held.keys()) {
+      slabs = this.placed(layer, index, field);
+      this.room -= OVERHEAD + slabs.nets.length;
+      for (const [oldest, { nets }] of held) {
         if (this.room >= 0) break;
         held.delete(oldest);
-        this.room += oldest.count;
+        this.room += OVERHEAD + nets.length;
       }
     }
-    held.delete(traced);
-    held.set(traced, slabs);
+    held.delete(key);
+    held.set(key, slabs);
     return slabs;
   }
 
   /** Those of its slabs that are not `whole`. */
   borderSlabs(layer: number, index: number, direction: Direction): NetRects {
-    if (this.tiles[index].layers[layer].columns)
-      return this.placed(layer, index, this.traced(layer, index, direction).onBorder);
+    if (this.source.columns) return this.placed(layer, index, this.fieldOf(layer, direction) + ON_BORDER);
     const { rects, nets, whole } = this.slabs(layer, index, direction);
     return { rects: rects.subarray(4 * whole), nets: nets.subarray(whole) };
   }
@@ -184,19 +190,24 @@ export class Extraction {
     return cuts;
   }
 
-  private traced(layer: number, index: number, direction: Direction): TracedSlabs {
-    const traced = this.tiles[index].layers[layer][direction];
-    if (traced) return traced;
-    throw new Error(`layer ${this.layout.layers[layer].name} was not traced in ${direction}`);
+  private fieldOf(layer: number, direction: Direction): number {
+    const { name, kind } = this.layout.layers[layer];
+    if (kind === "conductor" && (direction === "rows" || this.source.columns)) return FIELDS[direction];
+    throw new Error(`layer ${name} was not traced in ${direction}`);
   }
 
-  /** Moved to their place in the layout, and given their nets. */
-  private placed(layer: number, index: number, part: number | undefined): Slabs {
-    if (part === undefined) return { rects: new Int32Array(0), nets: new Int32Array(0), whole: 0 };
-    const { rects, polygons, whole } = this.source.partAt(index, part) as Pieces;
-    const { x0, y0 } = squareOf(this.grid, index);
-    const { firstPolygon, layers } = this.tiles[index];
-    const nets = pickRows(this.nets.netOf.subarray(firstPolygon + layers[layer].firstPolygon), 1, polygons);
-    return { rects: shifted(rects, x0, y0), nets, whole };
+  private netsOfPolygons(layer: number, tile: number): Int32Array {
+    const { layers, firstPolygons, netOf } = this.nets;
+    const first = firstPolygons[tile] + layers.get(tile, layer, FIELDS.firstPolygon);
+    return netOf.slice(first, first + layers.get(tile, layer, FIELDS.polygonCount));
+  }
+
+  /** The slabs of the part that a field names, moved to their place in the layout, and given their nets. */
+  private placed(layer: number, tile: number, field: number): Slabs {
+    const part = this.nets.layers.get(tile, layer, field) - 1;
+    if (part < 0) return { rects: new Int32Array(0), nets: new Int32Array(0), whole: 0 };
+    const { rects, polygons, whole } = this.source.partAt(tile, part) as Pieces;
+    const { x0, y0 } = squareOf(this.grid, tile);
+    return { rects: shifted(rects, x0, y0), nets: pickRows(this.netsOfPolygons(layer, tile), 1, polygons), whole };
   }
 }

@@ -1,17 +1,38 @@
-/** The groups of cuts of a whole layer, from those of its tiles. */
+/**
+ * Cuts that join the same lower polygon to the same upper polygon back each other up: they form one group. This finds
+ * the groups of a whole layer from those of its tiles, by sorting together what belongs together.
+ */
 import type { Memo, PartAt } from "../../flow/task.js";
 import { type Grid, squareOf } from "../../geometry/grid.js";
 import { RowSorter } from "../../geometry/row-sorter.js";
 import { orderRows, pickColumns, pickRows } from "../../geometry/sort.js";
 import { ListWriter } from "../../support/bulk/list-writer.js";
-import { withLists } from "../../support/bulk/long-list.js";
+import { type LongList, withLists } from "../../support/bulk/long-list.js";
+import { ParkedList } from "../../support/bulk/parked.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import type { Chore } from "../../support/chores.js";
-import { type IntList, obtain } from "../../support/lists.js";
-import { CLOSED, COUNT, CutGroups, extendRow, LOWER, NET, OPEN, type OpenGroups, UPPER } from "./cut-groups.js";
+import { IntList } from "../../support/lists.js";
 import type { CutLayer } from "./extract.js";
 import type { Stitched } from "./stitch.js";
 import type { TilePart } from "./trace-tile.js";
+import { FIELDS } from "./traced-layers.js";
+
+/** A group is the box around it and its number of cuts. One that is `OPEN` then has its two polygons, and one that is `CLOSED` its net. */
+const [OPEN, CLOSED] = [7, 6];
+const [COUNT, LOWER, UPPER, NET] = [4, 5, 6, 5];
+/** A `LANDING` is the box of a part of a cut; that cut; and a polygon that it touches below, or else one above. -1 is none. */
+const [LANDING, CUT] = [7, 4];
+
+/** What other tiles may add to. */
+export interface OpenGroups {
+  /** Groups that may be parts of larger ones. */
+  open: Int32Array;
+  /**
+   * The parts of cuts on the border, and the cuts on polygons that may be one beyond it. For each: its box; its polygon,
+   * or -1 if it is whole; and for the lower and then the upper side, how many polygons it touches there, and those.
+   */
+  ungrouped: Int32Array;
+}
 
 export interface Source {
   grid: Grid;
@@ -20,27 +41,38 @@ export interface Source {
   memo?: Memo;
 }
 
-export function* groupCuts(layer: number, stitched: Stitched, source: Source): Chore<CutLayer> {
-  const [{ tiles, numbers }, { grid, partAt, shelf, memo }] = [stitched, source];
-  const joined = yield* closeGroups(layer, stitched, source);
-  const hashes = tiles.map(({ layers, firstNet }) => [layers[layer].hash, firstNet]);
-  const known = memo?.<CutLayer>(["cuts", grid, hashes, numbers, joined], { lazily: true });
-  if (known?.value) return known.value;
+type Origin = { x0: number; y0: number };
 
-  const sorter = new RowSorter(CLOSED, [1, 0], shelf?.scratch());
-  for (const [index, { layers, firstNet }] of tiles.entries()) {
-    const { groups } = layers[layer];
-    if (groups)
-      addPlaced(
-        sorter.rows,
-        partAt(index, groups.closed) as Int32Array,
-        squareOf(grid, index),
-        numbers.subarray(firstNet),
-      );
+export function* groupCuts(layer: number, stitched: Stitched, source: Source): Chore<CutLayer> {
+  const [{ layers, firstNets, numbers }, { grid, partAt, shelf, memo }] = [stitched, source];
+  const [scratch, tileCount, hashes] = [shelf?.scratch(), grid.columns * grid.rows, new IntList()];
+  const joined = yield* closeGroups(yield* openGroups(layer, stitched, source), stitched, new ParkedList(scratch));
+  for (let tile = 0; memo && tile < tileCount; tile++) hashes.append(layers.hashOf(tile, layer));
+  const known = memo?.<CutLayer>(["cuts", grid, hashes.view(), firstNets, numbers.list(), joined], { lazily: true });
+  if (known?.value) {
+    scratch?.close();
+    return known.value;
+  }
+
+  const sorter = new RowSorter(CLOSED, [1, 0], scratch);
+  for (let tile = 0; tile < tileCount; tile++) {
+    const part = layers.get(tile, layer, FIELDS.closed) - 1;
+    if (part < 0) continue;
+    const own = numbers.slice(firstNets[tile], firstNets[tile + 1]);
+    addClosed(sorter.rows, partAt(tile, part) as Int32Array, squareOf(grid, tile), own);
     sorter.relieve();
     yield;
   }
-  sorter.rows.append(joined);
+  for (const [rows] of joined.windows(CLOSED)) {
+    sorter.rows.append(rows);
+    sorter.relieve();
+  }
+  const cuts = yield* listsOf(sorter, shelf);
+  known?.keep(cuts);
+  return cuts;
+}
+
+function* listsOf(sorter: RowSorter, shelf?: Shelf): Chore<CutLayer> {
   const [rects, counts, nets] = [0, 1, 2].map(() => new ListWriter<Int32Array>("Int32Array", shelf));
   for (const rows of sorter.sorted()) {
     breakTies(rows);
@@ -49,74 +81,121 @@ export function* groupCuts(layer: number, stitched: Stitched, source: Source): C
     nets.append(pickColumns(rows, CLOSED, NET, 1));
     yield;
   }
-  const cuts = withLists({}, { rects: rects.finish(), counts: counts.finish(), nets: nets.finish() });
-  known?.keep(cuts);
-  return cuts;
+  return withLists({}, { rects: rects.finish(), counts: counts.finish(), nets: nets.finish() });
 }
 
-function addPlaced(out: IntList, rows: Int32Array, { x0, y0 }: { x0: number; y0: number }, numbers: Int32Array): void {
+function pushBox(out: IntList, rows: Int32Array, at: number, { x0, y0 }: Origin): void {
+  out.push4(rows[at] + x0, rows[at + 1] + y0, rows[at + 2] + x0, rows[at + 3] + y0);
+}
+
+function addClosed(out: IntList, rows: Int32Array, origin: Origin, numbers: Int32Array): void {
   for (let at = 0; at < rows.length; at += CLOSED) {
-    out.push3(rows[at] + x0, rows[at + 1] + y0, rows[at + 2] + x0);
-    out.push3(rows[at + 3] + y0, rows[at + COUNT], numbers[rows[at + NET]]);
+    pushBox(out, rows, at, origin);
+    out.push(rows[at + COUNT]);
+    out.push(numbers[rows[at + NET]]);
   }
 }
 
-/** A cut that lies on a border: its box and the count of 1, the polygons on its lower and upper side, and its net. */
-interface BorderCut {
-  row: Int32Array;
-  sides: Set<number>[];
-  net: number;
-}
-
-/** The groups that no single tile could close. */
-function* closeGroups(
+/** The groups that no single tile could close, with the layout's polygons. */
+function* openGroups(
   layer: number,
-  { tiles, polygons, netOf }: Stitched,
-  { grid, partAt }: Source,
-): Chore<Int32Array> {
-  const [groups, borderCuts, row] = [new CutGroups(), new Map<number, BorderCut>(), new Int32Array(COUNT + 1)];
-  function add({ open, onBorder }: OpenGroups, first: number, { x0, y0 }: { x0: number; y0: number }): void {
+  { layers, firstPolygons, polygons }: Stitched,
+  { grid, partAt, shelf }: Source,
+): Chore<RowSorter> {
+  const groups = new RowSorter(OPEN, [UPPER, LOWER], shelf?.scratch());
+  const landings = new RowSorter(LANDING, [CUT], shelf?.scratch());
+  /** The cuts that have no polygon are numbered down from here. */
+  let lastWhole = 0;
+  function add({ open, ungrouped }: OpenGroups, first: number, origin: Origin): void {
     const whole = (polygon: number) => polygons.find(first + polygon);
-    const place = (rows: Int32Array, at: number, count: number) => {
-      for (let i = 0; i < 4; i++) row[i] = rows[at + i] + (i & 1 ? y0 : x0);
-      row[COUNT] = count;
-      return row;
-    };
-    for (let at = 0; at < open.length; at += OPEN)
-      groups.add(
-        place(open, at, open[at + COUNT]),
-        whole(open[at + LOWER]),
-        whole(open[at + UPPER]),
-        netOf[first + open[at + UPPER]],
-      );
-    for (let at = 0; at < onBorder.length;) {
-      const [box, polygon] = [place(onBorder, at, 1), onBorder[at + 4]];
-      const cut = obtain(borderCuts, whole(polygon), (): BorderCut => ({
-        row: box.slice(),
-        sides: [new Set(), new Set()],
-        net: netOf[first + polygon],
-      }));
-      extendRow(cut.row, 0, box);
-      at += 5;
-      for (const side of cut.sides) for (let left = onBorder[at++]; left > 0; left--) side.add(whole(onBorder[at++]));
+    for (let at = 0; at < open.length; at += OPEN) {
+      pushBox(groups.rows, open, at, origin);
+      groups.rows.push3(open[at + COUNT], whole(open[at + LOWER]), whole(open[at + UPPER]));
+    }
+    for (let part = 0, at = 0; part < ungrouped.length; part = at) {
+      const cut = ungrouped[part + CUT] < 0 ? --lastWhole : whole(ungrouped[part + CUT]);
+      const land = (lower: number, upper: number) => {
+        pushBox(landings.rows, ungrouped, part, origin);
+        landings.rows.push3(cut, lower, upper);
+      };
+      at = part + CUT + 1;
+      if (ungrouped[at] === 0) land(-1, -1);
+      for (let left = ungrouped[at++]; left > 0; left--) land(whole(ungrouped[at++]), -1);
+      for (let left = ungrouped[at++]; left > 0; left--) land(-1, whole(ungrouped[at++]));
     }
   }
-  for (const [index, { layers, firstPolygon }] of tiles.entries()) {
-    const part = layers[layer].groups?.open;
-    if (part !== undefined) add(partAt(index, part) as OpenGroups, firstPolygon, squareOf(grid, index));
+  for (let tile = 0; tile < grid.columns * grid.rows; tile++) {
+    const part = layers.get(tile, layer, FIELDS.open) - 1;
+    if (part < 0) continue;
+    add(partAt(tile, part) as OpenGroups, firstPolygons[tile], squareOf(grid, tile));
+    groups.relieve();
+    landings.relieve();
     yield;
   }
-  for (const { row: cut, sides, net } of borderCuts.values())
-    for (const lower of sides[0]) for (const upper of sides[1]) groups.add(cut, lower, upper, net);
-  return groups.rows.view();
+  for (const rows of landings.sorted()) {
+    addWholeCuts(groups.rows, rows);
+    groups.relieve();
+    yield;
+  }
+  return groups;
 }
 
-/** Few groups share their first corner, so only those are sorted by the second. */
+const UNMOVED = { x0: 0, y0: 0 };
+
+/** Makes a group of each cut for each pair of polygons that it joins. */
+function addWholeCuts(groups: IntList, landings: Int32Array): void {
+  for (let first = 0, at = 0; first < landings.length; first = at) {
+    const [lowers, uppers] = [new Set<number>(), new Set<number>()];
+    for (; at < landings.length && landings[at + CUT] === landings[first + CUT]; at += LANDING) {
+      extendRow(landings, first, at);
+      if (landings[at + LOWER] >= 0) lowers.add(landings[at + LOWER]);
+      if (landings[at + UPPER] >= 0) uppers.add(landings[at + UPPER]);
+    }
+    for (const lower of lowers) {
+      for (const upper of uppers) {
+        pushBox(groups, landings, first, UNMOVED);
+        groups.push3(1, lower, upper);
+      }
+    }
+  }
+}
+
+/** Joins the open groups of each pair of polygons. */
+function* closeGroups(groups: RowSorter, { netOf }: Stitched, closed: ParkedList): Chore<LongList<Int32Array>> {
+  function add(rows: Int32Array): void {
+    for (let first = 0, at = 0; first < rows.length; first = at) {
+      let count = 0;
+      for (; rows[at + UPPER] === rows[first + UPPER] && rows[at + LOWER] === rows[first + LOWER]; at += OPEN) {
+        extendRow(rows, first, at);
+        count += rows[at + COUNT];
+      }
+      pushBox(closed.end, rows, first, UNMOVED);
+      closed.end.push(count);
+      closed.end.push(netOf.get(rows[first + UPPER]));
+    }
+  }
+  for (const rows of groups.sorted()) {
+    add(rows);
+    closed.relieve();
+    yield;
+  }
+  return closed.finish();
+}
+
+/** Makes the box at `to` take in that at `from`. */
+function extendRow(rows: Int32Array, to: number, from: number): void {
+  for (let i = 0; i < 2; i++) {
+    rows[to + i] = Math.min(rows[to + i], rows[from + i]);
+    rows[to + 2 + i] = Math.max(rows[to + 2 + i], rows[from + 2 + i]);
+  }
+}
+
+/** Few groups share their first corner, so only those are sorted by the rest. */
 function breakTies(rows: Int32Array): void {
   for (let from = 0, to = CLOSED; from < rows.length; from = to, to += CLOSED) {
     while (to < rows.length && rows[to] === rows[from] && rows[to + 1] === rows[from + 1]) to += CLOSED;
     if (to === from + CLOSED) continue;
     const tied = rows.subarray(from, to);
-    tied.set(pickRows(tied, CLOSED, orderRows(tied, CLOSED, [3, 2, COUNT])));
+    tied.set(pickRows(tied, CLOSED, orderRows(tied, CLOSED, [3, 2, COUNT, NET])));
   }
 }

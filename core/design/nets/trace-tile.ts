@@ -6,7 +6,8 @@ import type { Address } from "../../support/wasm.js";
 import { flattenIn, tileKernel } from "../layout/flatten.js";
 import type { Tile } from "../layout/tiles.js";
 import { sidesOfCut, type StackLayer } from "../stack.js";
-import type { OpenGroups } from "./cut-groups.js";
+import type { OpenGroups } from "./join-cuts.js";
+import { FIELDS, LAYER, ON_BORDER, wordsOfHash } from "./traced-layers.js";
 
 export interface TileJob {
   tile: Tile;
@@ -29,29 +30,11 @@ export interface Pieces {
 /** The bulk of a traced tile: a conductor's slabs in one direction, or a cut layer's open or closed groups. */
 export type TilePart = Pieces | OpenGroups | Int32Array;
 
-export interface TracedLayer {
-  /** Inside the die. */
-  area: number;
-  firstPolygon: number;
-  polygonCount: number;
-  /** Of a conductor's slabs, or of a cut layer's closed groups. */
-  hash?: string;
-  rows?: TracedSlabs;
-  columns?: TracedSlabs;
-  /** Of a cut layer that has any: the parts with their groups. */
-  groups?: { closed: number; open: number };
-}
-
-/** How many there are, and unless that is none, the part that has them. For opens, those that are not `whole` have one too. */
-export interface TracedSlabs {
-  count: number;
-  part?: number;
-  onBorder?: number;
-}
-
 /** Polygons are numbered through all layers of the tile. Of the cuts, only those on its border have a number. */
 export interface TracedTile {
-  layers: TracedLayer[];
+  /** A row of `FIELDS` for each layer, and its area inside the die. */
+  layers: Int32Array;
+  areas: number[];
   /** For each polygon, its net within the tile. */
   netOf: Int32Array;
   netCount: number;
@@ -81,27 +64,39 @@ function stackRows(layers: readonly StackLayer[]): number[] {
 }
 
 export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob): Parted<TracedTile, TilePart> => {
-  const [layers, borders, parts]: [TracedLayer[], Int32Array[], TilePart[]] = [[], [], []];
+  const [areas, borders, parts]: [number[], Int32Array[], TilePart[]] = [[], [], []];
+  const layers = new Int32Array(LAYER * job.layers.length);
   let head!: TracedTile;
+  let [row, direction] = [layers, FIELDS.rows];
   const get = (list: Address) => tileKernel.get(list);
-  const partOf = (pieces: Pieces) => (pieces.polygons.length > 0 ? parts.push(pieces) - 1 : undefined);
+  const partOf = (pieces: Pieces) => (pieces.polygons.length > 0 ? parts.push(pieces) : 0);
+
+  function takeLayer(area: number, firstPolygon: number, polygonCount: number): void {
+    [row, direction] = [layers.subarray(LAYER * areas.length), FIELDS.rows];
+    [row[FIELDS.firstPolygon], row[FIELDS.polygonCount]] = [firstPolygon, polygonCount];
+    areas.push(area);
+  }
 
   function takeSlabs(rects: Address, polygons: Address, whole: number): void {
-    const [layer, pieces] = [layers[layers.length - 1], { rects: get(rects), polygons: get(polygons), whole }];
-    const slabs: TracedSlabs = { count: pieces.polygons.length, part: partOf(pieces) };
+    const pieces = { rects: get(rects), polygons: get(polygons), whole };
+    row[direction] = partOf(pieces);
     if (job.columns)
-      slabs.onBorder = partOf({
+      row[direction + ON_BORDER] = partOf({
         rects: pieces.rects.subarray(4 * whole),
         polygons: pieces.polygons.subarray(whole),
         whole: 0,
       });
-    Object.assign(layer, layer.rows ? { columns: slabs } : { rows: slabs, hash: hashOfValue(pieces) });
+    if (direction === FIELDS.columns) return;
+    row[FIELDS.slabCount] = pieces.polygons.length;
+    row.set(wordsOfHash(hashOfValue(pieces)), FIELDS.hash);
+    direction = FIELDS.columns;
   }
 
-  function takeGroups(closed: Address, open: Address, onBorder: Address): void {
-    const rows = get(closed);
-    const groups = { closed: parts.push(rows) - 1, open: parts.push({ open: get(open), onBorder: get(onBorder) }) - 1 };
-    Object.assign(layers[layers.length - 1], { groups, hash: hashOfValue(rows) });
+  function takeGroups(closed: Address, open: Address, ungrouped: Address): void {
+    const [rows, rest] = [get(closed), { open: get(open), ungrouped: get(ungrouped) }];
+    row[FIELDS.closed] = rows.length > 0 ? parts.push(rows) : 0;
+    row[FIELDS.open] = rest.open.length + rest.ungrouped.length > 0 ? parts.push(rest) : 0;
+    row.set(wordsOfHash(hashOfValue(rows)), FIELDS.hash);
   }
 
   tileKernel.call(
@@ -110,13 +105,14 @@ export const traceTile = defineTask(import.meta.url, "traceTile", (job: TileJob)
       kernel.trace(flattenIn(kernel, job.tile), stack, die, probes, job.columns);
     },
     {
-      takeLayer: (area, firstPolygon, polygonCount) => layers.push({ area, firstPolygon, polygonCount }),
+      takeLayer,
       takeSlabs,
       takeGroups,
       takeBorder: (polygons) => borders.push(get(polygons)),
       takeNets(netOf, netCount, anchors, labelled, probed) {
         head = {
           layers,
+          areas,
           netOf: get(netOf),
           netCount,
           anchors: get(anchors),

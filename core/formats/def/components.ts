@@ -1,11 +1,14 @@
 /** The `COMPONENTS` and `PINS` sections of a DEF. */
 import { NameIndex, type Port } from "../../design/netlist.js";
 import { isPlaced, type Placement, type PortGeometry, type PortPlacement, STATUSES } from "../../design/placement.js";
+import { PagedInts } from "../../support/bulk/pages.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { suggest } from "../../support/errors.js";
-import { Interner, IntList } from "../../support/lists.js";
+import { Interner } from "../../support/lists.js";
 import { NameTable } from "./names.js";
 import type { DefReader } from "./reader.js";
-import { hashed, logOf, logOfInts, type Logs } from "./replay.js";
+import { hashed, logOf, type Logs } from "./replay.js";
+import { Rows } from "./rows.js";
 
 const STATUS_OF = new Map<string, number>(STATUSES.map((name, status) => [name, status]));
 
@@ -26,18 +29,28 @@ function readPlace({ tokens }: DefReader, keyword: string, place: Place): boolea
   return true;
 }
 
+const PLACES = {
+  x: "Int32Array",
+  y: "Int32Array",
+  orientation: "Uint8Array",
+  status: "Uint8Array",
+  extra: "Int32Array",
+} as const;
+
 export class Components {
-  readonly names = new NameTable();
+  readonly names: NameTable;
   readonly cells = new Interner();
-  readonly cellOf = new IntList();
+  readonly cellOf: PagedInts;
   /** For each of `cells`, its pins. */
   readonly pins: { names: string[]; index: NameIndex }[] = [];
-  private readonly x = new IntList();
-  private readonly y = new IntList();
-  private readonly orientation = new IntList();
-  private readonly status = new IntList();
-  private readonly extra = new IntList();
+  private readonly places: Rows<typeof PLACES>;
   private readonly extras = new Interner();
+
+  constructor(shelf?: Shelf) {
+    this.names = new NameTable(shelf);
+    this.cellOf = new PagedInts(0, shelf?.scratch(), 1 << 22);
+    this.places = new Rows(PLACES, shelf);
+  }
 
   read(reader: DefReader): void {
     const { tokens } = reader;
@@ -55,36 +68,29 @@ export class Components {
       const keyword = tokens.keyword();
       if (!readPlace(reader, keyword, place)) extra += reader.clause(keyword);
     }
-    this.x.push(place.x);
-    this.y.push(place.y);
-    this.orientation.push(place.orientation);
-    this.status.push(place.status);
-    this.extra.push(this.extras.id(extra));
+    this.places.end.push4(place.x, place.y, place.orientation, place.status);
+    this.places.end.push(this.extras.id(extra));
   }
 
   logs(reader: DefReader): Logs {
-    const { names, cells, extras } = this;
+    const { names, cells, extras, cellOf } = this;
     return {
       names: [
         names.log(),
         hashed(logOf(cells.values, (cell) => this.addCell(reader, cell, ""))),
         hashed(logOf(extras.values, (extra) => extras.id(extra))),
-        hashed(logOfInts(this.cellOf)),
+        hashed({
+          length: () => cellOf.length,
+          since: (from) => cellOf.slice(from, cellOf.length),
+          append: (more) => cellOf.append(more),
+        }),
       ],
-      others: [this.x, this.y, this.orientation, this.status, this.extra].map(logOfInts),
+      others: [this.places.log()],
     };
   }
 
   placement(ports: PortPlacement[]): Placement {
-    return {
-      x: this.x.view(),
-      y: this.y.view(),
-      orientation: new Uint8Array(this.orientation.view()),
-      status: new Uint8Array(this.status.view()),
-      extra: this.extra.view(),
-      extras: this.extras.values,
-      ports,
-    };
+    return Object.assign(this.places.finish(), { extras: this.extras.values, ports });
   }
 
   private addCell({ tokens, macros, library }: DefReader, cell: string, instance: string): number {

@@ -1,20 +1,18 @@
-/**
- * The names of a DEF's components or nets, found as `NameIndex` finds them. A chip has millions, so they are kept as a few
- * long texts: as strings they would take three times the memory, and the garbage collector would visit each again and again.
- */
+/** The names of a DEF's components or nets, found as `NameIndex` finds them. With a shelf, those beyond some millions wait there. */
 import { createHash } from "node:crypto";
 import { plainName } from "../../design/netlist.js";
 import { LongList } from "../../support/bulk/long-list.js";
+import { pack, type PackedTexts, TextKeeper, type TextPage, TEXTS_A_PAGE } from "../../support/bulk/packed-texts.js";
+import { PagedInts } from "../../support/bulk/pages.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import type { NameLog } from "./replay.js";
 
-/** Names with a space after each, where each ends, and its hash. */
-interface Page {
-  text: string;
-  ends: Int32Array;
+interface Page extends PackedTexts {
   hashes: Int32Array;
 }
 
-const MOST_A_PAGE = 1 << 14;
+/** Nets name their cells in no order, so much is held: bytes of text, and integers of the index. */
+const [TEXT_HELD, SLOTS_HELD] = [1 << 26, 1 << 24];
 const BACKSLASH = "\\".charCodeAt(0);
 
 /** The same for every spelling of a name. */
@@ -24,26 +22,30 @@ function hashOfName(name: string): number {
     const code = name.charCodeAt(i);
     if (code !== BACKSLASH) hash = Math.imul(hash ^ code, 0x01000193);
   }
-  return (hash ^ (hash >>> 15)) & 0x3fffffff;
-}
-
-function nameOn({ text, ends }: Page, i: number): string {
-  return text.slice(i === 0 ? 0 : ends[i - 1] + 1, ends[i]);
+  return Math.imul(hash ^ (hash >>> 15), 0x9e3779b1) >> 2;
 }
 
 export class NameTable {
   length = 0;
-  private readonly pages: Page[] = [];
+  private readonly keeper: TextKeeper;
+  private readonly pages: TextPage[] = [];
   /** The number of the first name of each page, and of the `recent` ones, which are on none. */
   private readonly firsts = [0];
   private recent: string[] = [];
-  private readonly digest = createHash("sha256");
+  /** With a log, the pages that it may still be asked for. */
+  private logged?: Page[];
+  /** Of the names' texts, and of their lengths. */
+  private readonly digests = [createHash("sha256"), createHash("sha256")];
   /** Pairs of a hash and a number plus one. */
-  private slots = new Int32Array(16);
+  private slots = new PagedInts(1 << 10);
+
+  constructor(private readonly shelf?: Shelf) {
+    this.keeper = new TextKeeper(shelf?.scratch(), TEXT_HELD);
+  }
 
   /** Returns the name's number. */
   add(name: string): number {
-    if (this.recent.length === MOST_A_PAGE) this.turnPage();
+    if (this.recent.length === TEXTS_A_PAGE) this.turnPage();
     this.recent.push(name);
     return this.enter(hashOfName(name));
   }
@@ -53,9 +55,9 @@ export class NameTable {
     const [{ slots }, hash] = [this, hashOfName(name)];
     let escaped: number | undefined;
     let plain: number | undefined;
-    for (let at = this.slotOf(hash); slots[at + 1] !== 0; at = (at + 2) & (slots.length - 1)) {
-      if (slots[at] !== hash) continue;
-      const number = slots[at + 1] - 1;
+    for (let at = this.slotOf(hash); slots.get(at + 1) !== 0; at = (at + 2) & (slots.length - 1)) {
+      if (slots.get(at) !== hash) continue;
+      const number = slots.get(at + 1) - 1;
       const other = this.at(number);
       if (other === name) return number;
       if (other.includes("\\") && plainName(other) === plainName(name)) escaped = Math.max(escaped ?? 0, number);
@@ -69,22 +71,20 @@ export class NameTable {
     let page = 0;
     for (let step = 1 << (31 - Math.clz32(firsts.length)); step > 0; step >>= 1)
       if (page + step < firsts.length && firsts[page + step] <= number) page += step;
-    return page < pages.length ? nameOn(pages[page], number - firsts[page]) : this.recent[number - firsts[page]];
+    return page < pages.length ? pages[page].at(number - firsts[page]) : this.recent[number - firsts[page]];
   }
 
   list(): LongList<string[]> {
     const identity = this.hash();
-    const runs = this.pages.map((page) => ({
-      length: page.ends.length,
-      fetch: () => Array.from(page.ends, (_, i) => nameOn(page, i)),
-    }));
+    const runs = this.pages.map((page) => ({ length: page.length, fetch: () => page.all() }));
     return new LongList("strings", runs, { identity });
   }
 
   log(): NameLog<Page[]> {
+    const logged: Page[] = (this.logged = []);
     return {
-      length: () => (this.turnPage(), this.pages.length),
-      since: (length) => (this.turnPage(), this.pages.slice(length)),
+      length: () => (this.turnPage(), logged.length),
+      since: (length) => (this.turnPage(), logged.slice(length)),
       append: (pages) => {
         this.turnPage();
         for (const page of pages) {
@@ -92,6 +92,7 @@ export class NameTable {
           this.addPage(page);
         }
       },
+      relieve: () => (logged.length = 0),
       hash: () => this.hash(),
     };
   }
@@ -99,36 +100,40 @@ export class NameTable {
   /** Of all the names so far, wherever their pages end. */
   private hash(): string {
     this.turnPage();
-    return this.digest.copy().digest("hex");
+    return this.digests.map((digest) => digest.copy().digest("hex")).join("");
   }
 
   private turnPage(): void {
     const { recent } = this;
     if (recent.length === 0) return;
-    const [ends, hashes] = [new Int32Array(recent.length), new Int32Array(recent.length)];
-    for (let i = 0, end = -1; i < recent.length; i++) {
-      ends[i] = end += 1 + recent[i].length;
-      hashes[i] = hashOfName(recent[i]);
-    }
-    this.addPage({ text: [...recent, ""].join(" "), ends, hashes });
+    const hashes = new Int32Array(recent.length);
+    for (let i = 0; i < recent.length; i++) hashes[i] = hashOfName(recent[i]);
+    this.addPage({ ...pack(recent), hashes });
     this.recent = [];
   }
 
   private addPage(page: Page): void {
-    this.pages.push(page);
+    const { text, starts } = page;
+    this.pages.push(this.keeper.keep(page));
+    this.logged?.push(page);
     this.firsts.push(this.length);
-    this.digest.update(page.text);
+    const lengths = new Int32Array(starts.length - 1);
+    for (let i = 0; i < lengths.length; i++) lengths[i] = starts[i + 1] - starts[i];
+    this.digests[0].update(text);
+    this.digests[1].update(lengths);
   }
 
+  /** By the hash's high bits, so that the slots stay in order when their number is doubled. */
   private slotOf(hash: number): number {
-    return (2 * hash) & (this.slots.length - 1);
+    return ((hash << 2) >>> (Math.clz32(this.slots.length) + 1)) & ~1;
   }
 
   private enter(hash: number): number {
     if (3 * this.length >= this.slots.length) {
       const old = this.slots;
-      this.slots = new Int32Array(2 * old.length);
-      for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.place(old[at], old[at + 1]);
+      this.slots = new PagedInts(2 * old.length, this.shelf?.scratch(), SLOTS_HELD);
+      for (let at = 0; at < old.length; at += 2) if (old.get(at + 1) !== 0) this.place(old.get(at), old.get(at + 1));
+      old.close();
     }
     this.place(hash, ++this.length);
     return this.length - 1;
@@ -137,8 +142,8 @@ export class NameTable {
   private place(hash: number, entry: number): void {
     const { slots } = this;
     let at = this.slotOf(hash);
-    while (slots[at + 1] !== 0) at = (at + 2) & (slots.length - 1);
-    slots[at] = hash;
-    slots[at + 1] = entry;
+    while (slots.get(at + 1) !== 0) at = (at + 2) & (slots.length - 1);
+    slots.set(at, hash);
+    slots.set(at + 1, entry);
   }
 }

@@ -7,30 +7,37 @@ import {
   SPECIAL,
   SYNTHESIZED,
 } from "../../design/netlist.js";
-import type { NetRecord, WiringBuilder } from "../../design/routing.js";
+import { type NetRecord, WiringBuilder } from "../../design/routing.js";
+import type { Shelf } from "../../support/bulk/shelf.js";
 import { suggest } from "../../support/errors.js";
-import { Interner, IntList } from "../../support/lists.js";
+import { Interner } from "../../support/lists.js";
 import type { Components } from "./components.js";
 import { NameTable } from "./names.js";
 import { PlainRoutes } from "./plain-routes.js";
 import type { DefReader } from "./reader.js";
-import { hashed, type Log, logOf, logOfInts, type Logs } from "./replay.js";
+import { hashed, type Log, logOf, type Logs } from "./replay.js";
+import { Rows } from "./rows.js";
 import { readPatch, readRoutes, REGULAR_STATUSES, SPECIAL_STATUSES } from "./wiring.js";
+
+const CONNECTIONS = { net: "Int32Array", instance: "Int32Array", pin: "Int32Array", flags: "Uint8Array" } as const;
 
 export class Nets {
   readonly pinNames = new Interner();
   readonly globals: GlobalConnection[] = [];
   readonly plain: PlainRoutes;
-  readonly names = new NameTable();
-  /** Net, instance, pin and flags of each connection. */
-  private readonly rows = new IntList();
+  readonly names: NameTable;
+  readonly wiring: WiringBuilder;
+  private readonly rows: Rows<typeof CONNECTIONS>;
 
   constructor(
     private readonly reader: DefReader,
     private readonly components: Components,
-    readonly wiring: WiringBuilder,
+    shelf?: Shelf,
   ) {
-    this.plain = new PlainRoutes(reader, wiring);
+    this.names = new NameTable(shelf);
+    this.wiring = new WiringBuilder(shelf);
+    this.rows = new Rows(CONNECTIONS, shelf);
+    this.plain = new PlainRoutes(reader, this.wiring);
   }
 
   /** The number of a net, which is added if it is new. */
@@ -64,18 +71,12 @@ export class Nets {
         hashed(logOf(pinNames.values, (name) => pinNames.id(name))),
         hashed(logOf(wiring.words.values, (word) => wiring.words.id(word))),
       ],
-      others: [logOfInts(this.rows), logOf(globals, (global) => globals.push(global)), wires],
+      others: [this.rows.log(), logOf(globals, (global) => globals.push(global)), wires],
     };
   }
 
   connections(): Connections {
-    const { data, length } = this.rows;
-    const [net, instance, pin, flags] = [0, 1, 2, 3].map((offset) => {
-      const column = new Int32Array(length / 4);
-      for (let row = 0; row < column.length; row++) column[row] = data[4 * row + offset];
-      return column;
-    });
-    return { net, instance, pin, flags: new Uint8Array(flags) };
+    return this.rows.finish();
   }
 
   private readConnection({ net, special }: NetRecord): void {
@@ -90,7 +91,7 @@ export class Nets {
       );
     }
     const pin = tokens.name();
-    const cell = instance === undefined || instance === PORT ? -1 : cellOf.data[instance];
+    const cell = instance === undefined || instance === PORT ? -1 : cellOf.get(instance);
     if (cell >= 0 && pins[cell].index.find(pin) === undefined) {
       throw tokens.error(
         `cell "${cells.values[cell]}" of component "${owner}" has no pin "${pin}"`,
@@ -109,7 +110,7 @@ export class Nets {
     }
     tokens.expect(")");
     if (instance === undefined) this.globals.push({ net, pattern: owner, pin, flags });
-    else this.rows.push4(net, instance, this.pinNames.id(pin), flags);
+    else this.rows.end.push4(net, instance, this.pinNames.id(pin), flags);
   }
 
   private readRegularClauses(record: NetRecord): void {

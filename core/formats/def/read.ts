@@ -2,17 +2,16 @@
 import { type Liberty, libertyCells } from "../../design/liberty.js";
 import type { DefDesign } from "../../design/datasets.js";
 import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
-import { type Routing, WiringBuilder } from "../../design/routing.js";
+import type { Routing } from "../../design/routing.js";
 import type { Library, Technology } from "../../design/technology.js";
 import type { Memo } from "../../flow/task.js";
-import { LongList, withLists } from "../../support/bulk/long-list.js";
+import { type List, LongList, withLists } from "../../support/bulk/long-list.js";
 import type { Input } from "../../support/chunks.js";
 import { InputError, type Warnings } from "../../support/errors.js";
 import { emptyFile } from "../scanner.js";
 import { Tokens } from "../tokens.js";
 import { Components, type PinRecord, readPin } from "./components.js";
 import { readFill, readRule, readStyle, readVia } from "./definitions.js";
-import type { NameTable } from "./names.js";
 import { Nets } from "./nets.js";
 import { DefReader } from "./reader.js";
 import { Replay } from "./replay.js";
@@ -34,7 +33,7 @@ class DefFile {
     fills: [],
     fillVias: [],
   };
-  private readonly components = new Components();
+  private readonly components: Components;
   private readonly pins: PinRecord[] = [];
   private readonly nets: Nets;
   private readonly replay?: Replay;
@@ -43,7 +42,8 @@ class DefFile {
     private readonly reader: DefReader,
     { memo, shelf }: DefInput,
   ) {
-    this.nets = new Nets(reader, this.components, new WiringBuilder(shelf));
+    this.components = new Components(shelf);
+    this.nets = new Nets(reader, this.components, shelf);
     const [a, b] = [this.components.logs(reader), this.nets.logs()];
     const logs = { names: [...a.names, ...b.names], others: [...a.others, ...b.others] };
     this.replay = memo && new Replay(reader.tokens, memo, logs, reader);
@@ -115,11 +115,12 @@ class DefFile {
       });
     }
     const ports = pins.map(({ port, net }) => ({ ...port, net: net === undefined ? -1 : nets.id(net) }));
-    const listOf = (names: NameTable) => (shelf ? names.list() : LongList.of(names.list().whole()));
+    const listOf = <Items extends List>(table: { list(): LongList<Items> }) =>
+      shelf ? table.list() : LongList.of(table.list().whole());
     const netlist = {
       name: this.name,
       instances: [],
-      cellOf: components.cellOf.toArray(),
+      cellOf: new Int32Array(0),
       cells: components.cells.values,
       ports,
       nets: [],
@@ -128,7 +129,11 @@ class DefFile {
       globals: nets.globals,
     };
     return {
-      netlist: withLists(netlist, { instances: listOf(components.names), nets: listOf(nets.names) }),
+      netlist: withLists(netlist, {
+        instances: listOf(components.names),
+        cellOf: listOf(components.cellOf),
+        nets: listOf(nets.names),
+      }),
       floorplan,
       placement: components.placement(pins.map((pin) => pin.placement)),
       routing: nets.wiring.build(this.definitions),

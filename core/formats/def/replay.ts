@@ -69,7 +69,7 @@ export interface Surroundings {
 
 const SHORTEST_STRETCH = 1 << 19;
 /** A stretch is in memory as a whole. A longer record is always read. */
-const LONGEST_STRETCH = 1 << 26;
+const LONGEST_STRETCH = 1 << 24;
 const SEMICOLON = ";".charCodeAt(0);
 /** It seems that a record ends here. Whether one does is known once it has been read. */
 const END_OF_RECORD = /^;\s+(-|END)\s/;

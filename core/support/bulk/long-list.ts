@@ -28,7 +28,7 @@ export interface Run<Items> {
 }
 
 /** Items in a window. */
-const WINDOW = 1 << 17;
+export const WINDOW = 1 << 17;
 
 export class LongList<Items extends List = List> {
   readonly length: number;
@@ -75,11 +75,15 @@ export class LongList<Items extends List = List> {
     return items;
   }
 
-  /** Its items are changed as they are fetched. `name` must differ whenever the change does. */
-  map(name: string, change: (items: Items) => Items): LongList<Items> {
+  /** Its items are changed as they are fetched, maybe to another `type`. `name` must differ whenever the change does. */
+  map<Changed extends List = Items>(
+    name: string,
+    change: (items: Items) => Changed,
+    type = this.type,
+  ): LongList<Changed> {
     const runs = this.runs.map((run) => ({ length: run.length, fetch: () => change(run.fetch()) }));
     const { identity } = this.known;
-    return new LongList(this.type, runs, { identity: identity && `${name} of ${identity}` });
+    return new LongList(type, runs, { identity: identity && `${name} of ${identity}` });
   }
 
   /** The list in slices, each of whole rows of `width` items, and with the number of its first row. */
@@ -143,6 +147,19 @@ export function listIn<Key extends string, Owner extends Record<Key, List>>(
   key: Key,
 ): LongList<Owner[Key]> {
   return (unfetched.get(owner)?.get(key) as LongList<Owner[Key]> | undefined) ?? LongList.of(owner[key]);
+}
+
+/** Some columns of a table, some rows at a time, and the number of the first. In the first column, a row has `width` items. */
+export function* windowsOf<Key extends string, Owner extends Record<Key, List>>(
+  owner: Owner,
+  [leader, ...others]: readonly Key[],
+  width = 1,
+): Generator<[rows: Pick<Owner, Key>, firstRow: number]> {
+  const lists = others.map((key) => listIn(owner, key));
+  for (const [items, first] of listIn(owner, leader).windows(width)) {
+    const columns = others.map((key, i) => [key, lists[i].slice(first, first + items.length / width)]);
+    yield [Object.fromEntries([[leader, items], ...columns]) as Pick<Owner, Key>, first];
+  }
 }
 
 /** Gives `owner` a property for each list, and returns it. A list that is in memory already is simply put there. */

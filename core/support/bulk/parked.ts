@@ -1,7 +1,7 @@
 /** A list of integers whose earlier part waits in a scratch file. */
 import { IntList } from "../lists.js";
 import { LongList, type Run } from "./long-list.js";
-import type { Scratch } from "./shelf.js";
+import { roomIn, type Scratch } from "./shelf.js";
 
 const MOST_HELD = 1 << 20;
 
@@ -9,17 +9,20 @@ export class ParkedList {
   /** Add to this, and call `relieve` now and then. */
   readonly end = new IntList();
   private readonly runs: Run<Int32Array>[] = [];
+  private readonly room: number;
   private parked = 0;
 
   /** With no `scratch`, it stays in memory. */
-  constructor(private readonly scratch?: Scratch) {}
+  constructor(private readonly scratch?: Scratch) {
+    this.room = roomIn(scratch, MOST_HELD);
+  }
 
   get length(): number {
     return this.parked + this.end.length;
   }
 
   relieve(): void {
-    if (this.end.length >= MOST_HELD && this.scratch) this.park(this.scratch);
+    if (this.end.length >= this.room && this.scratch) this.park(this.scratch);
   }
 
   /** For `withLists`. */

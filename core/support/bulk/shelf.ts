@@ -19,19 +19,26 @@ export function ended(): StepError {
   });
 }
 
+/** How much a list may hold before it goes to its scratch file: the `usual` amount, or with no file any. */
+export function roomIn(scratch: Scratch | undefined, usual: number): number {
+  return scratch ? Math.ceil(usual * scratch.roomScale) : Infinity;
+}
+
 /** Integers on disk. The file has no name, so even a process that is killed leaves nothing behind. */
 export class Scratch {
   private descriptor?: number;
   private length = 0;
   private isClosed = false;
 
-  constructor(private readonly folder: string) {}
+  constructor(
+    private readonly folder: string,
+    readonly roomScale = 1,
+  ) {}
 
-  /** Returns where they start. */
-  write(values: Int32Array): number {
-    const start = this.length;
+  /** By default at the end. Returns where they start. */
+  write(values: Int32Array, start = this.length): number {
     this.transfer(writeSync, values, start);
-    this.length += values.length;
+    this.length = Math.max(this.length, start + values.length);
     return start;
   }
 

@@ -1,9 +1,8 @@
 /** What waits on a shelf gives what it gives in memory. */
 import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import fc from "fast-check";
-import { afterAll, describe, expect, test } from "vitest";
-import { directTasks, listIn, ListWriter, withLists } from "yieldflow";
+import { describe, expect, test } from "vitest";
+import { listIn, ListWriter, withLists } from "yieldflow";
 import {
   flatLayers,
   GdsCellBuilder,
@@ -14,44 +13,14 @@ import {
   Tiling,
   WiringBuilder,
 } from "yieldflow/design";
-import { measureLayout } from "yieldflow/faults";
 import { Random } from "yieldflow/geometry";
 import { RowSorter } from "../../../dist/core/geometry/row-sorter.js";
-import { decode, encode, encodeOnto, hashOf, hashOfValue } from "../../../dist/core/store/codec.js";
-import { openDatabase } from "../../../dist/core/store/database.js";
-import { DatabaseShelf } from "../../../dist/core/store/shelf.js";
+import { decode, encodeOnto, hashOf, hashOfValue } from "../../../dist/core/store/codec.js";
 import { Bins } from "../../../dist/core/support/bulk/bins.js";
 import { STACK } from "../../support/layouts.js";
 import { folderWith, runJson, yieldflow } from "../../support/run.js";
+import { digest, newShelf } from "../../support/shelf.js";
 
-const databases = [];
-afterAll(() => databases.forEach((db) => db.close()));
-
-/** It counts the bytes that go each way. */
-function newShelf(folder = folderWith()) {
-  const db = databases[databases.push(openDatabase(join(folder, "design.db"))) - 1];
-  const own = new DatabaseShelf(db);
-  const shelf = {
-    fetched: 0,
-    parked: 0,
-    stored: () => db.prepare("SELECT total(length(bytes)) FROM stored_blobs").pluck().get(),
-    keep: (bytes) => own.keep(bytes),
-    close: () => own.close(),
-    fetch(hash) {
-      const bytes = own.fetch(hash);
-      shelf.fetched += bytes.length;
-      return bytes;
-    },
-    scratch() {
-      const scratch = own.scratch();
-      const write = scratch.write.bind(scratch);
-      return Object.assign(scratch, { write: (values) => ((shelf.parked += values.byteLength), write(values)) });
-    },
-  };
-  return shelf;
-}
-
-const digest = (value) => hashOf(encode(value));
 const noise = (length) => new Int32Array(length).map((_, i) => Math.imul(i ^ (i >> 7), 0x9e3779b1) ^ Math.imul(i, i));
 const names = (length) => Array.from({ length }, (_, i) => `n${i}${["", "µ", '"', "\ud800"][i % 4]}`);
 
@@ -108,7 +77,7 @@ test("a list that was changed or replaced after it was read is stored as it is t
 
 test("once the step has ended, its lists are refused and its files are gone", () => {
   const folder = folderWith();
-  const shelf = newShelf(folder);
+  const shelf = newShelf({ folder });
   const value = decode(encodeOnto(shelf, { a: noise(50_000) }, "it").bytes, shelf, true);
   const scratch = shelf.scratch();
   scratch.write(noise(9));
@@ -201,9 +170,9 @@ function chipOn(shelf, side) {
 }
 
 test("a layout that is too large to hold has the same shapes and the same tiles", () => {
-  const shelf = newShelf();
+  const shelf = newShelf({ roomScale: 0.1 });
   const [plain, shelved] = [undefined, shelf].map((own) => {
-    const { cell, layout } = chipOn(own, 860);
+    const { cell, layout } = chipOn(own, 620);
     const tiling = new Tiling(layout, undefined, own);
     const tiles = Array.from({ length: tiling.count }, (_, index) => hashOfValue(tiling.tile(index)));
     let sum = 0;
@@ -212,20 +181,7 @@ test("a layout that is too large to hold has the same shapes and the same tiles"
     return [tiles, hashOfValue(flatLayers(layout)), sum];
   });
   expect(shelved).toEqual(plain);
-  expect(Math.min(shelf.stored(), shelf.parked)).toBeGreaterThan(3e7);
-});
-
-test("and the same critical area", async () => {
-  const [shelf, law] = [newShelf(), { kind: "power", peak: 1, rise: 1, fall: 3 }];
-  const options = { layers: ["via1", "metal2"], mechanisms: ["via_block"], lawOf: () => law };
-  const { layout } = chipOn(undefined, 520);
-  const [plain, shelved] = [
-    await measureLayout(layout, options, directTasks),
-    await measureLayout(layout, { ...options, shelf }, directTasks),
-  ];
-  expect(digest(shelved.result)).toBe(digest(plain.result));
-  expect(plain.result.cuts[0].counts.length).toBe(520 * 520);
-  expect(shelf.parked).toBeGreaterThan(1e7);
+  expect(Math.min(shelf.stored(), shelf.parked)).toBeGreaterThan(1.5e7);
 });
 
 test("in a flow a list is written and read in parts, and gc keeps only the runs that are in use", () => {

@@ -90,12 +90,40 @@ test("nor on how many tiles are measured as one block", async () => {
     const extraction = await extractNets(layout, new Tiling(layout, 16), directTasks, { columns: true });
     const sets = [shortSites(extraction, 0), openSites(extraction, 2), viaSites(extraction.cuts(1), extraction.grid)];
     const diagrams = sets.map((sites) => ({ sites, law: { kind: "power", peak: PEAK, rise: 1, fall: 3 } }));
-    const setting = { die, unitsPerMicron, grid: heatGridOver(die), netCount: extraction.netCount };
+    const setting = { die, unitsPerMicron, grid: heatGridOver(die) };
     const inBlocksOf = (widestBlock) => measureSites(diagrams, { ...setting, widestBlock }, directTasks);
     const single = await inBlocksOf(1);
     expect([await inBlocksOf(2), await inBlocksOf(8)]).toEqual([single, single]);
   });
   await fc.assert(property, { numRuns: 10 });
+});
+
+test.each([
+  [
+    "a cut on each arm",
+    [
+      [1, 4, 2, 5],
+      [4, 4, 5, 5],
+    ],
+    { rects: [1, 4, 5, 5], count: 2 },
+  ],
+  ["one cut on both", [[1, 4, 5, 5]], { rects: [1, 4, 5, 5], count: 1 }],
+])("a strap across a polygon whose arms meet in another tile has one group: %s", async (_, via1, { rects, count }) => {
+  const [fork, strap] = [
+    [
+      [1, 2, 2, 14],
+      [4, 2, 5, 14],
+      [1, 13, 5, 14],
+    ],
+    [[1, 4, 5, 5]],
+  ];
+  for (const layers of [
+    [fork, via1, strap],
+    [strap, via1, fork],
+  ]) {
+    const [cuts] = (await measure(layers, 16, 8)).result.cuts;
+    expect([[...cuts.rects], [...cuts.counts]]).toEqual([rects.map((side) => 2 * side), [count]]);
+  }
 });
 
 test("one small net among thousands of pieces of another is found, wherever it is in their order", async () => {
