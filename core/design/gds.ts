@@ -284,12 +284,11 @@ export function* referencesOf(cell: GdsCell): Generator<GdsReference> {
 
 type Copy = (child: number, orientation: number, x: number, y: number) => void;
 
-/** For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. */
-export function forEachReference(
+function visitReferences(
   cell: GdsCell,
   copy: Copy,
   other: (reference: GdsReference) => void,
-  geometryOnly = false,
+  geometryOnly: boolean,
 ): void {
   for (const rows of referenceStretches(cell)) {
     for (let at = 0; at < rows.length; at += referenceSize(rows, at)) {
@@ -301,9 +300,14 @@ export function forEachReference(
   }
 }
 
+/** For large cells. Most single copies go to `copy`, with their place in `children`, and the rest to `other`. */
+export function forEachReference(cell: GdsCell, copy: Copy, other: (reference: GdsReference) => void): void {
+  visitReferences(cell, copy, other, false);
+}
+
 /** The same, but those with properties go to `copy` too: each cell of a routed block may have its name as one. */
 export function forEachPlacement(cell: GdsCell, copy: Copy, other: (reference: GdsReference) => void): void {
-  forEachReference(cell, copy, other, true);
+  visitReferences(cell, copy, other, true);
 }
 
 /** Where a reference puts the origin of one of its copies. */

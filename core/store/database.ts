@@ -113,6 +113,20 @@ function prepareToWrite(db: Database, version: number, steps: string[]): void {
   }).immediate();
 }
 
+/**
+ * SQLite waits for the header of its log to reach the disk, and so for a layout that has just been saved beside it. That
+ * only matters for a log that has older pages in it, so a small first write to an empty one does not wait.
+ */
+export function firstWrite<Value>(db: Database, write: () => Value): Value {
+  if (statSync(`${db.name}-wal`, { throwIfNoEntry: false })?.size !== 0) return write();
+  db.pragma("synchronous = OFF");
+  try {
+    return write();
+  } finally {
+    db.pragma("synchronous = NORMAL");
+  }
+}
+
 /** Turns errors about the file, or the JSON in it, into ones that say what to do. Any other error is returned as it is. */
 export function explainDatabaseError(error: unknown, file: string): unknown {
   const code = codeOf(error) ?? "";

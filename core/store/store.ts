@@ -5,7 +5,7 @@ import type { Shelf } from "../support/bulk/shelf.js";
 import { abbreviate, InputError } from "../support/errors.js";
 import { damaged, readBlob } from "./blobs.js";
 import { decode, encodeOnto } from "./codec.js";
-import { type Database, DATABASE_FILE, explainDatabaseError, openDatabase, prepared } from "./database.js";
+import { type Database, DATABASE_FILE, explainDatabaseError, firstWrite, openDatabase, prepared } from "./database.js";
 import { Flusher } from "./flusher.js";
 import type { MetricRow, RunHistory, StepRecord, StoredResult } from "./records.js";
 import { DatabaseShelf } from "./shelf.js";
@@ -151,12 +151,12 @@ export class Store {
 
   /** The caller holds the folder's lock, so a run that is still marked as running was killed. */
   beginRun(flow: string): number {
-    this.db.exec("UPDATE stored_runs SET status = 'killed' WHERE status = 'running'");
-    return Number(
-      this.db
-        .prepare("INSERT INTO stored_runs VALUES (NULL, ?, ?, 'running', NULL)")
-        .run(flow, new Date().toISOString()).lastInsertRowid,
-    );
+    const { db } = this;
+    return firstWrite(db, () => {
+      db.exec("UPDATE stored_runs SET status = 'killed' WHERE status = 'running'");
+      const insert = db.prepare("INSERT INTO stored_runs VALUES (NULL, ?, ?, 'running', NULL)");
+      return Number(insert.run(flow, new Date().toISOString()).lastInsertRowid);
+    });
   }
 
   logStep(run: number, { id, uses, result, cached, reason, seconds }: LoggedStep): void {

@@ -151,29 +151,36 @@ export class PairInterner {
   }
 }
 
-/** Numbers integers in the order that they are met, again and again. Its memory follows how many there are, and not how large. */
+/** Numbers integers from 0 in the order that they are met, again and again. Its memory follows how many there are, and not how large. */
 export class Numbering {
   private readonly met = new IntList();
   /** Pairs of an integer and its number plus one. */
   private slots = new Int32Array(1 << 10);
+  /** The same one often comes again at once. */
+  private last = -1;
+  private lastId = -1;
 
+  /** -1 stays -1. */
   id(value: number): number {
-    const at = this.slotOf(value);
-    return this.slots[at + 1] > 0 ? this.slots[at + 1] - 1 : this.add(value);
+    if (value < 0) return -1;
+    if (value === this.last) return this.lastId;
+    const entry = this.slots[this.slotOf(value) + 1];
+    this.last = value;
+    return (this.lastId = entry > 0 ? entry - 1 : this.add(value));
   }
 
   /** Returns the integer of each number, and starts anew. */
   finish(): Int32Array {
     const met = this.met.toArray();
     this.slots.fill(0);
-    this.met.length = 0;
+    [this.met.length, this.last, this.lastId] = [0, -1, -1];
     return met;
   }
 
   private add(value: number): number {
     const { met } = this;
     met.push(value);
-    const grows = 4 * met.length > this.slots.length;
+    const grows = 8 * met.length > this.slots.length;
     if (grows) this.slots = new Int32Array(2 * this.slots.length);
     for (let id = grows ? 0 : met.length - 1; id < met.length; id++) {
       const at = this.slotOf(met.data[id]);

@@ -157,31 +157,27 @@ interface Drawing {
   scale: number;
 }
 
-const INSTANCES_A_PART = 1 << 12;
+const INTEGERS_A_PART = 1 << 18;
 
 function terminalsOf(ports: Shapes, cells: Cells, drawing: Drawing): Layout["terminals"] {
   const { macros, portCount, isTerminal, builder, draw, scale } = drawing;
   const units = builder.unitsPerMicron;
   function* inParts(): Generator<Shapes> {
     yield ports;
-    let firstPin = portCount;
+    let [firstPin, part] = [portCount, new ShapeList(builder)];
     for (const [{ cellOf, x, y, orientation, status }] of windowsOf(cells, COLUMNS)) {
-      for (let i = 0; i < cellOf.length;) {
-        const list = new ShapeList(builder);
-        for (
-          const end = Math.min(cellOf.length, i + INSTANCES_A_PART);
-          i < end;
-          firstPin += macros[cellOf[i++]].pins.length
-        ) {
-          if (!isPlaced(status[i]) || !isTerminal[8 * cellOf[i] + orientation[i]]) continue;
-          const { dx, dy, ...turn } = macroTransform(macros[cellOf[i]], orientation[i], units);
-          const transform = { ...turn, dx: dx + x[i] * scale, dy: dy + y[i] * scale };
-          for (const [pin, { shapes }] of macros[cellOf[i]].pins.entries())
-            draw(list, shapes, { by: units, transform, pin: firstPin + pin });
-        }
-        yield list.list.view();
+      for (let i = 0; i < cellOf.length; firstPin += macros[cellOf[i++]].pins.length) {
+        if (!isPlaced(status[i]) || !isTerminal[8 * cellOf[i] + orientation[i]]) continue;
+        const { dx, dy, ...turn } = macroTransform(macros[cellOf[i]], orientation[i], units);
+        const transform = { ...turn, dx: dx + x[i] * scale, dy: dy + y[i] * scale };
+        for (const [pin, { shapes }] of macros[cellOf[i]].pins.entries())
+          draw(part, shapes, { by: units, transform, pin: firstPin + pin });
+        if (part.list.length < INTEGERS_A_PART) continue;
+        yield part.list.view();
+        part = new ShapeList(builder);
       }
     }
+    yield part.list.view();
   }
   function whole(): Shapes {
     const all = new IntList();

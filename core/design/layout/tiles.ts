@@ -111,7 +111,7 @@ export class Tiling {
     for (let at = 0; at < rows.length;) {
       instances.push4(masters.id(rows[at]), rows[at + 1] - x0, rows[at + 2] - y0, pinLabels.length);
       const end = at + 3 + layout.masters[rows[at]].pinCount;
-      for (at += 3; at < end; at++) pinLabels.push(rows[at] < 0 ? -1 : labels.id(rows[at]));
+      for (at += 3; at < end; at++) pinLabels.push(labels.id(rows[at]));
     }
 
     const tile: Tile = {
@@ -128,7 +128,7 @@ export class Tiling {
       if (!pushClipped(shapes, window, from[at] - x0, from[at + 1] - y0, from[at + 2] - x0, from[at + 3] - y0))
         continue;
       shapes.push(from[at + 4]);
-      shapes.push(from[at + 5] < 0 ? -1 : labels.id(from[at + 5]));
+      shapes.push(labels.id(from[at + 5]));
     }
     return { tile: { ...tile, shapes: shapes.view() }, labels: labels.finish() };
   }

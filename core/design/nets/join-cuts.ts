@@ -112,7 +112,7 @@ function* openGroups(
       pushBox(groups.rows, open, at, origin);
       groups.rows.push3(open[at + COUNT], whole(open[at + LOWER]), whole(open[at + UPPER]));
     }
-    for (let part = 0, at = 0; part < ungrouped.length; part = at) {
+    for (let part = 0, at: number; part < ungrouped.length; part = at) {
       const cut = ungrouped[part + CUT] < 0 ? --lastWhole : whole(ungrouped[part + CUT]);
       const land = (lower: number, upper: number) => {
         pushBox(landings.rows, ungrouped, part, origin);

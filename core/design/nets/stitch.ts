@@ -9,7 +9,7 @@ import { pickRows } from "../../geometry/sort.js";
 import { Bins } from "../../support/bulk/bins.js";
 import { PagedSets } from "../../support/bulk/paged-sets.js";
 import { PagedInts } from "../../support/bulk/pages.js";
-import type { Shelf } from "../../support/bulk/shelf.js";
+import { roomIn, type Shelf } from "../../support/bulk/shelf.js";
 import { InputError } from "../../support/errors.js";
 import type { Layout, Namer } from "../layout/layout.js";
 import type { TracedTile } from "./trace-tile.js";
@@ -35,6 +35,7 @@ const MOST_POLYGONS = 2 ** 31 - 1;
 const LABELS_HELD = 1 << 22;
 /** A net's lowest corner is its layer, y and x. */
 const ANCHOR = 3;
+const CORNERS_A_BATCH = 1 << 19;
 
 export class Stitcher {
   private readonly layers: TracedLayers;
@@ -163,7 +164,8 @@ export class Stitcher {
 
   /** For each net of each tile that has a conductor: its lowest corner, and its set. */
   private cornersOf(nets: PagedSets): RowSorter {
-    const [sorter, none] = [new RowSorter(ANCHOR + 1, [0, 1, 2], this.shelf?.scratch()), this.layout.layers.length];
+    const [scratch, none] = [this.shelf?.scratch(), this.layout.layers.length];
+    const sorter = new RowSorter(ANCHOR + 1, [0, 1, 2], scratch, roomIn(scratch, CORNERS_A_BATCH));
     for (let tile = 0; tile < this.firstNets.length - 1; tile++) {
       const [{ x0, y0 }, own, first] = [squareOf(this.grid, tile), this.lists.anchors.in(tile), this.firstNets[tile]];
       for (let at = 0; at < own.length; at += ANCHOR)

@@ -1,5 +1,5 @@
 /** Puts a block's sites on the stack: by label, and with as few as will give the same distances. Labels count from 0. */
-import { input, inputCount, keepSites, putSite } from "../../geometry/voronoi/assembly/diagram";
+import { input, keepSites, putSite, siteCount } from "../../geometry/voronoi/assembly/diagram";
 import { Column, columnOf, grownColumn } from "../../geometry/voronoi/assembly/lanes";
 import { labels, moveRow, x0s, x1s, y0s, y1s } from "../../geometry/voronoi/assembly/stack";
 
@@ -14,15 +14,15 @@ const MOST_BETWEEN = 24;
 
 /** Of sites that tie, the earlier wins. In the order of their nets, that is the same one in every block. */
 export function takeSites(): void {
-  const first = 4 * inputCount;
-  nextRows = grownColumn(nextRows, 0, inputCount + 1);
-  memory.fill(changetype<usize>(nextRows), 0, 4 * (inputCount + 1));
-  for (let site = 0; site < inputCount; site++) nextRows[input[first + site] + 1]++;
-  for (let label = 1; label < inputCount; label++) nextRows[label] += nextRows[label - 1];
-  for (let site = 0; site < inputCount; site++) putSite(site, nextRows[input[first + site]]++);
+  const first = 4 * siteCount;
+  nextRows = grownColumn(nextRows, 0, siteCount + 1);
+  memory.fill(changetype<usize>(nextRows), 0, 4 * (siteCount + 1));
+  for (let site = 0; site < siteCount; site++) nextRows[input[first + site] + 1]++;
+  for (let label = 1; label < siteCount; label++) nextRows[label] += nextRows[label - 1];
+  for (let site = 0; site < siteCount; site++) putSite(site, nextRows[input[first + site]]++);
 
   let count = 0;
-  for (let row = 0; row < inputCount; row++) {
+  for (let row = 0; row < siteCount; row++) {
     moveRow(row, count);
     const spansY = y0s[count] > y1s[count];
     if (spansY ? x0s[count] > x1s[count] || !join(count, y0s, y1s, x0s, x1s) : !join(count, x0s, x1s, y0s, y1s))

@@ -1,7 +1,9 @@
 /** The names of a DEF's components or nets, found as `NameIndex` finds them. With a shelf, those beyond some millions wait there. */
 import { createHash } from "node:crypto";
 import { plainName } from "../../design/netlist.js";
-import { LongList } from "../../support/bulk/long-list.js";
+import type { Memo } from "../../flow/task.js";
+import { ListWriter } from "../../support/bulk/list-writer.js";
+import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
 import { pack, type PackedTexts, TextKeeper, type TextPage, TEXTS_A_PAGE } from "../../support/bulk/packed-texts.js";
 import { PagedInts } from "../../support/bulk/pages.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
@@ -74,10 +76,17 @@ export class NameTable {
     return page < pages.length ? pages[page].at(number - firsts[page]) : this.recent[number - firsts[page]];
   }
 
-  list(): LongList<string[]> {
-    const identity = this.hash();
-    const runs = this.pages.map((page) => ({ length: page.length, fetch: () => page.all() }));
-    return new LongList("strings", runs, { identity });
+  /** All the names. With a shelf they are put there, unless a `memo` knows that they are. */
+  finish(memo?: Memo): LongList<string[]> {
+    const [{ shelf, pages }, hash] = [this, this.hash()];
+    this.slots.close();
+    const known = shelf && memo?.<{ names: string[] }>(["names", hash], { lazily: true });
+    if (known?.value) return listIn(known.value, "names");
+    const writer = new ListWriter<string[]>("strings", shelf);
+    for (const page of pages) writer.append(page.all());
+    const names = writer.finish();
+    known?.keep(withLists({}, { names }));
+    return names;
   }
 
   log(): NameLog<Page[]> {
@@ -123,7 +132,7 @@ export class NameTable {
     this.digests[1].update(lengths);
   }
 
-  /** By the hash's high bits, so that the slots stay in order when their number is doubled. */
+  /** By the hash's high bits, so that the slots stay in order when their number grows. */
   private slotOf(hash: number): number {
     return ((hash << 2) >>> (Math.clz32(this.slots.length) + 1)) & ~1;
   }
@@ -131,7 +140,7 @@ export class NameTable {
   private enter(hash: number): number {
     if (3 * this.length >= this.slots.length) {
       const old = this.slots;
-      this.slots = new PagedInts(2 * old.length, this.shelf?.scratch(), SLOTS_HELD);
+      this.slots = new PagedInts((old.length < SLOTS_HELD / 4 ? 4 : 2) * old.length, this.shelf?.scratch(), SLOTS_HELD);
       for (let at = 0; at < old.length; at += 2) if (old.get(at + 1) !== 0) this.place(old.get(at), old.get(at + 1));
       old.close();
     }

@@ -5,7 +5,7 @@ import { DEF_PARTS, type Floorplan, type Row } from "../../design/placement.js";
 import type { Routing } from "../../design/routing.js";
 import type { Library, Technology } from "../../design/technology.js";
 import type { Memo } from "../../flow/task.js";
-import { type List, LongList, withLists } from "../../support/bulk/long-list.js";
+import { LongList, withLists } from "../../support/bulk/long-list.js";
 import type { Input } from "../../support/chunks.js";
 import { InputError, type Warnings } from "../../support/errors.js";
 import { emptyFile } from "../scanner.js";
@@ -105,7 +105,7 @@ class DefFile {
     tokens.expect(";");
   }
 
-  finish({ file, shelf }: DefInput): DefDesign {
+  finish({ file, shelf, memo }: DefInput): DefDesign {
     const { reader, components, nets, pins, floorplan } = this;
     for (const check of reader.deferred) check();
     if (floorplan.unitsPerMicron === 0) {
@@ -115,8 +115,8 @@ class DefFile {
       });
     }
     const ports = pins.map(({ port, net }) => ({ ...port, net: net === undefined ? -1 : nets.id(net) }));
-    const listOf = <Items extends List>(table: { list(): LongList<Items> }) =>
-      shelf ? table.list() : LongList.of(table.list().whole());
+    const [instances, netNames] = [components.names, nets.names].map((names) => names.finish(memo));
+    const cellOf = shelf ? components.cellOf.list() : LongList.of(components.cellOf.list().whole());
     const netlist = {
       name: this.name,
       instances: [],
@@ -129,11 +129,7 @@ class DefFile {
       globals: nets.globals,
     };
     return {
-      netlist: withLists(netlist, {
-        instances: listOf(components.names),
-        cellOf: listOf(components.cellOf),
-        nets: listOf(nets.names),
-      }),
+      netlist: withLists(netlist, { instances, cellOf, nets: netNames }),
       floorplan,
       placement: components.placement(pins.map((pin) => pin.placement)),
       routing: nets.wiring.build(this.definitions),

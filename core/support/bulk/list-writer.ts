@@ -4,7 +4,7 @@
  */
 import { nextLandmark } from "../landmark.js";
 import { hashOfText } from "../lists.js";
-import { ARRAYS, type List, type ListType, LongList, type Numbers, type Run } from "./long-list.js";
+import { ARRAYS, type List, type ListType, LongList, type Numbers, partOf, type Run } from "./long-list.js";
 import type { Shelf } from "./shelf.js";
 
 /** In bytes, and in strings. */
@@ -32,47 +32,60 @@ export function shelvedList(shelf: Shelf, type: ListType, runs: readonly [string
 
 export class ListWriter<Items extends List> {
   private readonly runs: [string, number][] = [];
-  /** What is not on the shelf. */
-  private waiting: Run<Items>[] = [];
-  private waitingLength = 0;
+  /** What is not on the shelf is the first `length` items of this. It is used again for each run. */
+  private waiting: List;
+  private length = 0;
+  /** The items of the longest run. */
+  private readonly most: number;
 
   /** With no shelf, the list stays in memory. */
   constructor(
     private readonly type: ListType,
     private readonly shelf?: Shelf,
-  ) {}
+  ) {
+    this.waiting = type === "strings" ? [] : new ARRAYS[type](0);
+    this.most = !shelf ? Infinity : type === "strings" ? MOST_STRINGS : LONGEST_RUN / ARRAYS[type].BYTES_PER_ELEMENT;
+  }
 
   /** The items are copied. */
   append(items: Items): void {
-    const { type, shelf } = this;
-    const most = type === "strings" ? MOST_STRINGS : LONGEST_RUN / ARRAYS[type].BYTES_PER_ELEMENT;
-    if (!shelf || this.waitingLength + items.length <= most) return this.hold(items);
-    const list = new LongList(type, [...this.waiting, ...LongList.of(items).runs]);
-    let at = 0;
-    while (list.length - at > most) {
-      const ahead = list.slice(at, at + most);
+    const { shelf, most } = this;
+    for (let at = 0; at < items.length;) {
+      this.hold(partOf(items, at, (at = Math.min(items.length, at + most + 1 - this.length))));
+      if (!shelf || this.length <= most) continue;
+      const ahead = partOf(this.waiting, 0, most);
       const length = Array.isArray(ahead) ? stringsInRun(ahead) : numbersInRun(ahead);
-      this.shelve(shelf, list.slice(at, (at += length)));
+      this.shelve(shelf, partOf(ahead, 0, length));
+      this.waiting.copyWithin(0, length, this.length);
+      this.length -= length;
     }
-    [this.waiting, this.waitingLength] = [[], 0];
-    this.hold(list.slice(at, list.length));
   }
 
   /** For `withLists`. */
   finish(): LongList<Items> {
     const { type, shelf, runs } = this;
-    const rest = new LongList(type, this.waiting).whole();
+    const rest = this.waiting.slice(0, this.length) as Items;
     if (!shelf || (runs.length === 0 && !isLong(type, rest.length))) return LongList.of(rest);
     this.shelve(shelf, rest);
     return shelvedList(shelf, type, runs) as LongList<Items>;
   }
 
-  private hold(items: Items): void {
-    this.waiting.push(...LongList.of(items.slice() as Items).runs);
-    this.waitingLength += items.length;
+  private hold(items: List): void {
+    const { type, length } = this;
+    this.length += items.length;
+    if (type === "strings") {
+      for (let i = 0; i < items.length; i++) this.waiting[length + i] = items[i];
+      return;
+    }
+    if (this.length > this.waiting.length) {
+      const larger = new ARRAYS[type](Math.min(this.most + 1, Math.max(this.length, 2 * length)));
+      larger.set(this.waiting as Numbers);
+      this.waiting = larger;
+    }
+    (this.waiting as Numbers).set(items as Numbers, length);
   }
 
-  private shelve(shelf: Shelf, items: Items): void {
+  private shelve(shelf: Shelf, items: List): void {
     this.runs.push([
       shelf.keep(Array.isArray(items) ? Buffer.from(JSON.stringify(items)) : bytesOf(items)),
       items.length,

@@ -130,7 +130,8 @@ export class LongList<Items extends List = List> {
   }
 }
 
-function partOf<Items extends List>(items: Items, from: number, to: number): Items {
+/** Numbers are not copied. */
+export function partOf<Items extends List>(items: Items, from: number, to: number): Items {
   return (Array.isArray(items) ? items.slice(from, to) : items.subarray(from, to)) as Items;
 }
 

@@ -28,8 +28,7 @@ const FEW_SITES = 44;
 
 /** Four sides for each site, and after them all a label for each. */
 export let input = columnOf(0);
-export let inputCount = 0;
-/** The sites are the first rows of the stack. */
+/** The sites become the first rows of the stack. Once they are there, `keepSites` may leave fewer. */
 export let siteCount = 0;
 export let order = 1;
 let pitch = 1;
@@ -38,7 +37,7 @@ let pitch = 1;
 export function reserve(count: i32, diagramOrder: i32, boxPitch: i32): usize {
   input = grownColumn(input, 0, 5 * count);
   makeRoom(0, count);
-  inputCount = siteCount = count;
+  siteCount = count;
   order = diagramOrder;
   pitch = boxPitch;
   return changetype<usize>(input);
@@ -49,7 +48,7 @@ export function putSite(site: i32, row: i32): void {
   y0s[row] = input[4 * site + 1];
   x1s[row] = input[4 * site + 2];
   y1s[row] = input[4 * site + 3];
-  labels[row] = input[4 * inputCount + site];
+  labels[row] = input[4 * siteCount + site];
 }
 
 export function keepSites(count: i32): void {
