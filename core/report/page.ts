@@ -106,7 +106,7 @@ async function renderBlock(block: Block): Promise<Markup | undefined> {
     case "lines":
     case "map":
     case "shapes":
-      return markup`<figure class="chart"><figcaption>${block.title}</figcaption>${await drawChart(block)}</figure>`;
+      return markup`<figure class="chart ${block.kind}"><figcaption>${block.title}</figcaption>${await drawChart(block)}</figure>`;
     case "layout":
       return undefined;
   }
