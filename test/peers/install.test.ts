@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { test } from "vitest";
 import { folderWith, metricsOf, ROOT, write } from "../support/run.js";
+import { THOROUGH } from "../support/thorough.js";
 
 /** node-gyp cannot compile SQLite in a folder with a space in its name. */
 const PLAIN_NAME = "yieldflow-";
@@ -95,7 +96,7 @@ async function planReadmeCommands(bin) {
 
 test.concurrent.for([
   ["npm pack", tarball],
-  ["a git URL", async () => `git+${pathToFileURL(await checkout())}`],
+  ...(THOROUGH ? [["a git URL", async () => `git+${pathToFileURL(await checkout())}`]] : []),
 ])("installed from %s, it runs the example and a dropped-in plugin", async ([name, source], { expect }) => {
   await offerSqlite();
   const prefix = folderWith({ "package.json": { private: true } }, PLAIN_NAME);

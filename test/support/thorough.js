@@ -1,2 +1,2 @@
-/** The slowest runs on real designs do not fit the time of a CI run. */
+/** The slowest peer tests do not fit the time of a CI run. */
 export const THOROUGH = Boolean(process.env.YIELDFLOW_THOROUGH);

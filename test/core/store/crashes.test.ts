@@ -11,7 +11,7 @@ const flow = {
   vars: { model: "poisson" },
   steps: [
     READ_EXAMPLE,
-    { uses: "critical-area", with: { layers: ["metal2", "via2"], tile_size: 8 } },
+    { uses: "critical-area", with: { layers: ["metal2", "via2"], tile_size: 16 } },
     { uses: "yield", with: { model: "${model}" } },
     { uses: "write-def" },
   ],
