@@ -26,7 +26,10 @@ export function usualWindow(optics: Optics): number {
 /** The integral of the cubic B-spline up to `t`. */
 function splineUpTo(t: number): number {
   const far = Math.abs(t);
-  const tail = far >= 2 ? 0 : ((2 - far) ** 4 - (far < 1 ? 4 * (1 - far) ** 4 : 0)) / 24;
+  // Products, since a fourth power is a call out of compiled code.
+  const outer = far < 2 ? (2 - far) * (2 - far) : 0;
+  const inner = far < 1 ? (1 - far) * (1 - far) : 0;
+  const tail = (outer * outer - 4 * inner * inner) / 24;
   return t < 0 ? tail : 1 - tail;
 }
 

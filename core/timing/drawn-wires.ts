@@ -14,6 +14,10 @@ export { pinLocator, type Point };
 
 const distance = (a: Point, b: Point) => Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]);
 
+function median(a: number, b: number, c: number): number {
+  return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
+}
+
 /**
  * A rectilinear Steiner tree, as pairs of points; the points that it adds are appended. Pins join in the order of
  * Prim's algorithm, each at the nearest place in the box of an edge of its nearest point. Cost: quadratic.
@@ -22,27 +26,36 @@ export function steinerTree(points: Point[]): [number, number][] {
   const pins = points.length;
   const edges: [number, number][] = [];
   const [gaps, nearest] = [points.map((point) => distance(point, points[0])), new Int32Array(pins)];
+  function approach(added: number): void {
+    for (let other = 0; other < pins; other++) {
+      const gap = distance(points[other], points[added]);
+      if (gaps[other] === Infinity || gap >= gaps[other]) continue;
+      gaps[other] = gap;
+      nearest[other] = added;
+    }
+  }
   gaps[0] = Infinity;
   for (let joined = 1; joined < pins; joined++) {
-    const pin = gaps.reduce((best, gap, i) => (gap < gaps[best] ? i : best), 0);
+    let pin = 0;
+    for (let other = 1; other < pins; other++) if (gaps[other] < gaps[pin]) pin = other;
+    const own = points[pin];
     let best: { gap: number; place?: Point; edge?: [number, number] } = { gap: gaps[pin] };
     for (const edge of edges) {
-      if (!edge.includes(nearest[pin])) continue;
-      const place = [0, 1].map(
-        (axis) => [points[pin][axis], points[edge[0]][axis], points[edge[1]][axis]].sort((a, b) => a - b)[1],
-      ) as Point;
-      if (distance(place, points[pin]) < best.gap) best = { gap: distance(place, points[pin]), place, edge };
+      if (edge[0] !== nearest[pin] && edge[1] !== nearest[pin]) continue;
+      const a = points[edge[0]];
+      const b = points[edge[1]];
+      const place: Point = [median(own[0], a[0], b[0]), median(own[1], a[1], b[1])];
+      if (distance(place, own) < best.gap) best = { gap: distance(place, own), place, edge };
     }
     const fork = best.place ? points.push(best.place) - 1 : nearest[pin];
-    if (best.edge) edges.push([fork, best.edge.splice(1, 1, fork)[0]]);
+    if (best.edge) {
+      edges.push([fork, best.edge[1]]);
+      best.edge[1] = fork;
+    }
     edges.push([fork, pin]);
     gaps[pin] = Infinity;
-    for (let other = 0; other < pins; other++) {
-      for (const added of [pin, fork]) {
-        const gap = distance(points[other], points[added]);
-        if (gaps[other] < Infinity && gap < gaps[other]) [gaps[other], nearest[other]] = [gap, added];
-      }
-    }
+    approach(pin);
+    approach(fork);
   }
   return edges;
 }
