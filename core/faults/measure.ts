@@ -77,7 +77,7 @@ export interface MeasureSetting {
   /** Of the heat map. */
   grid: Grid;
   unitsPerMicron: number;
-  /** It is not needed. */
+  /** Has no effect; released callers give it. */
   netCount?: number;
   /** The most tiles along a side of a block. */
   widestBlock?: number;
@@ -114,10 +114,10 @@ function foldOf(
 ): Fold<TileJob, TileFaults, Measured> {
   const { die, grid, unitsPerMicron, shelf } = setting;
   const blocks = blocksOf(sites, setting.widestBlock);
-  const windowsOf = (block: number) => clipped(die, squareOf(blocks, block));
+  const dieIn = (block: number) => clipped(die, squareOf(blocks, block));
   const inDie = new Int32Array(blocks.columns * blocks.rows)
     .map((_, block) => block)
-    .filter((block) => windowsOf(block).length > 0);
+    .filter((block) => dieIn(block).length > 0);
   const identity = sites.outline?.identity;
   return {
     identity: identity && [identity(), law, die, grid, unitsPerMicron, blocks],
@@ -129,7 +129,7 @@ function foldOf(
       const places = new Map<number, Place>();
       return {
         inputAt(i) {
-          const part = windowsOf(inDie[i]);
+          const part = dieIn(inDie[i]);
           const box = boundsOf(part);
           const own = gridOver(box, grid.size);
           const near = halo.around(box, own, space);

@@ -64,8 +64,8 @@ export function lazySet(grid: Grid, order: 1 | 2, outline: Outline): SiteSet {
     order,
     get tiles() {
       if (tiles) return tiles;
-      const sheets = atOnce(outline.open());
-      return (tiles = emptySet(grid, order).tiles.map((_, tile) => sheets.map((sheet) => fetchedList(sheet, tile))));
+      const [sheets, length] = [atOnce(outline.open()), grid.columns * grid.rows];
+      return (tiles = Array.from({ length }, (_, tile) => sheets.map((sheet) => fetchedList(sheet, tile))));
     },
     // After `tiles`, so that a copy of the set has none.
     get outline() {

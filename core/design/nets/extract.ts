@@ -11,8 +11,9 @@ import { type Grid, squareAt, squareOf } from "../../geometry/grid.js";
 import { clipped, type Rects, shifted } from "../../geometry/rects.js";
 import { pickRows } from "../../geometry/sort.js";
 import { hashOfValue } from "../../store/codec.js";
-import { ListWriter } from "../../support/bulk/list-writer.js";
-import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
+import { keptNames } from "../../support/bulk/kept-names.js";
+import type { LongList } from "../../support/bulk/long-list.js";
+import { TEXTS_A_PAGE } from "../../support/bulk/packed-texts.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
 import { atOnce, type Chore } from "../../support/chores.js";
 import { obtain } from "../../support/lists.js";
@@ -83,7 +84,6 @@ type Direction = "rows" | "columns";
 const [ROWS_HELD, SLABS_HELD] = [3, 1 << 21];
 /** A list takes as much memory as this many slabs do, beside its own. */
 const OVERHEAD = 32;
-const NAMES_AT_A_TIME = 1 << 14;
 
 export class Extraction {
   /** The number of nets with any conductor. */
@@ -116,18 +116,13 @@ export class Extraction {
   }
 
   /** Those of all nets. */
-  *names(): Chore<LongList<string[]>> {
-    const [{ nameOf, count }, { shelf, memo }] = [this.nets, this.source];
-    const known = nameOf.identity && memo?.<{ names: string[] }>(["names", count, nameOf.identity()], { lazily: true });
-    if (known?.value) return listIn(known.value, "names");
-    const writer = new ListWriter<string[]>("strings", shelf);
-    for (let first = 0; first < count; first += NAMES_AT_A_TIME) {
-      writer.append(Array.from({ length: Math.min(NAMES_AT_A_TIME, count - first) }, (_, i) => nameOf(first + i)));
-      yield;
+  names(): Chore<LongList<string[]>> {
+    const [{ nameOf, count }, { source }] = [this.nets, this];
+    function* pages(): Generator<string[]> {
+      for (let first = 0; first < count; first += TEXTS_A_PAGE)
+        yield Array.from({ length: Math.min(TEXTS_A_PAGE, count - first) }, (_, i) => nameOf(first + i));
     }
-    const names = writer.finish();
-    known?.keep(withLists({}, { names }));
-    return names;
+    return keptNames(source.memo && nameOf.identity && [count, nameOf.identity()], pages(), source);
   }
 
   /** The area of a layer inside the die. */

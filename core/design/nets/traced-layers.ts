@@ -7,7 +7,7 @@ export const FIELDS = {
   firstPolygon: 0,
   polygonCount: 1,
   slabCount: 2,
-  /** A conductor's slabs in each direction. For opens, those that are not `whole` have the next part to themselves too. */
+  /** A conductor's slabs in each direction. For opens, the field `ON_BORDER` further on has those that are not `whole`. */
   rows: 3,
   columns: 5,
   /** A cut layer's groups. */

@@ -2,11 +2,12 @@
 import { createHash } from "node:crypto";
 import { plainName } from "../../design/netlist.js";
 import type { Memo } from "../../flow/task.js";
-import { ListWriter } from "../../support/bulk/list-writer.js";
-import { listIn, type LongList, withLists } from "../../support/bulk/long-list.js";
+import { keptNames } from "../../support/bulk/kept-names.js";
+import type { LongList } from "../../support/bulk/long-list.js";
 import { pack, type PackedTexts, TextKeeper, type TextPage, TEXTS_A_PAGE } from "../../support/bulk/packed-texts.js";
 import { PagedInts } from "../../support/bulk/pages.js";
 import type { Shelf } from "../../support/bulk/shelf.js";
+import { atOnce } from "../../support/chores.js";
 import type { NameLog } from "./replay.js";
 
 interface Page extends PackedTexts {
@@ -79,14 +80,11 @@ export class NameTable {
   /** All the names. With a shelf they are put there, unless a `memo` knows that they are. */
   finish(memo?: Memo): LongList<string[]> {
     const [{ shelf, pages }, hash] = [this, this.hash()];
+    function* texts(): Generator<string[]> {
+      for (const page of pages) yield page.all();
+    }
     this.slots.close();
-    const known = shelf && memo?.<{ names: string[] }>(["names", hash], { lazily: true });
-    if (known?.value) return listIn(known.value, "names");
-    const writer = new ListWriter<string[]>("strings", shelf);
-    for (const page of pages) writer.append(page.all());
-    const names = writer.finish();
-    known?.keep(withLists({}, { names }));
-    return names;
+    return atOnce(keptNames(hash, texts(), { shelf, memo }));
   }
 
   log(): NameLog<Page[]> {

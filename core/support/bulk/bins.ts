@@ -71,7 +71,7 @@ export class Bins {
     return all.subarray(LINK);
   }
 
-  /** Frees its file, which it must not share. */
+  /** Frees its file, and so ends any other list that waits there. */
   close(): void {
     this.scratch?.close();
   }
