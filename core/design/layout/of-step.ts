@@ -83,7 +83,7 @@ function routingState({ netlist, routing }: PlacedDesign, shelf?: Shelf): { unro
   const names = listIn(netlist, "nets");
   const pins = new PagedInts(names.length, shelf?.scratch());
   for (const [{ net, flags }] of windowsOf(netlist.connections, ["net", "flags"]))
-    for (let row = 0; row < net.length; row++) if (!(flags[row] & SPECIAL)) pins.add(net[row], 1);
+    for (let row = 0; row < net.length; row++) if (net[row] >= 0 && !(flags[row] & SPECIAL)) pins.add(net[row], 1);
   let routedCount = 0;
   for (const { net, special, hasWires } of recordsOf(routing)) {
     if (!hasWires) continue;
